@@ -1,0 +1,68 @@
+"""Discrete-event Monte Carlo simulation of maintenance systems.
+
+The public API is `__all__` here and in `mendsim.formulas`. Every other module is internal.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from mendsim._version import __version__
+from mendsim.errors import InputError
+
+if TYPE_CHECKING:
+    from mendsim import formulas
+    from mendsim.records.fitting import fit
+    from mendsim.runs.result import Result
+    from mendsim.runs.saved import load_result
+    from mendsim.runs.simulation import simulate
+    from mendsim.scenario.loading import load
+    from mendsim.scenario.schema import Scenario
+    from mendsim.studies.comparison import compare
+    from mendsim.studies.optimisation import optimise
+    from mendsim.studies.sensitivity import sensitivity
+    from mendsim.studies.sweeps import sweep
+    from mendsim.studies.validation import validate
+
+__all__ = [
+    "InputError",
+    "Result",
+    "Scenario",
+    "__version__",
+    "compare",
+    "fit",
+    "formulas",
+    "load",
+    "load_result",
+    "optimise",
+    "sensitivity",
+    "simulate",
+    "sweep",
+    "validate",
+]
+
+# Imported on first use, so that `mendsim --help` does not wait for SciPy or pandas.
+_HOMES = {
+    "Result": "runs.result",
+    "Scenario": "scenario.schema",
+    "compare": "studies.comparison",
+    "fit": "records.fitting",
+    "load": "scenario.loading",
+    "load_result": "runs.saved",
+    "optimise": "studies.optimisation",
+    "sensitivity": "studies.sensitivity",
+    "simulate": "runs.simulation",
+    "sweep": "studies.sweeps",
+    "validate": "studies.validation",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name == "formulas":
+        return import_module("mendsim.formulas")
+    if name in _HOMES:
+        return getattr(import_module(f"mendsim.{_HOMES[name]}"), name)
+    raise AttributeError(f"module 'mendsim' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

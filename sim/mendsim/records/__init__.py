@@ -1,0 +1,1 @@
+"""Users' tables: failure logs, weather reports and the laws fitted to them."""

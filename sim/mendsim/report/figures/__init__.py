@@ -1,0 +1,1 @@
+"""Charts of plain data. Nothing here knows what a scenario or a result is."""

@@ -1,0 +1,47 @@
+"""The one look of every figure, and saving it."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from mendsim.errors import InputError
+from mendsim.files import replacing
+from mendsim.wording import printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
+BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
+SKY, PURPLE, YELLOW, GREY = "#56B4E9", "#CC79A7", "#F0E442", "#666666"
+PALETTE = (BLUE, ORANGE, GREEN, RED, SKY, PURPLE, YELLOW, GREY)
+
+
+def label(text: str) -> str:
+    """A user's text as a label: Matplotlib would read what lies between two `$` as mathematics."""
+    return printable(text).replace("$", r"\$")
+
+
+def new_figure(
+    rows: int = 1, columns: int = 1, *, height: float = 3.6, width: float = 6.4
+) -> tuple["Figure", list["Axes"]]:
+    """A figure that needs no display and leaves pyplot's global state alone."""
+    from mendsim.report.figures.canvas import Chart
+
+    figure = Chart(figsize=(width, height), layout="constrained", dpi=110)
+    panels = list(figure.subplots(rows, columns, squeeze=False).flat)
+    for axes in panels:
+        axes.set_prop_cycle(color=PALETTE)
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(color="#E4E4E4", linewidth=0.6)
+        axes.set_axisbelow(True)
+    return figure, panels
+
+
+def save_figure(figure: "Figure", path: Path) -> None:
+    """Write a figure in the format that the file's name asks for."""
+    kind = path.suffix.lower().removeprefix(".")
+    if kind not in ("png", "svg", "pdf"):
+        raise InputError(f"{path}: a figure's name must end in .png, .svg or .pdf.")
+    with replacing(path) as stream:
+        figure.savefig(stream, format=kind, dpi=150)

@@ -1,0 +1,1 @@
+"""What both engines share: random streams, sampling, calendars, costs and the ledger."""

@@ -1,0 +1,1 @@
+"""The scenario format: schema, units, laws, reading files, and the flat Plan."""

@@ -1,0 +1,1 @@
+"""Validation, comparison, sweeps, optimisation and sensitivity."""

@@ -1,0 +1,59 @@
+"""Command lines whose answers were worked out independently, in `cases/cases.json`."""
+
+import json
+import os
+from pathlib import Path
+
+import pytest
+
+FOLDER = Path(__file__).parent / "cases"
+CASES = json.loads((FOLDER / "cases.json").read_text())
+# Public data sets that may not be redistributed; their cases skip where the folder is absent.
+DATA = Path(os.environ.get("MENDSIM_TEST_DATA", FOLDER.parents[2] / "shared" / "data"))
+
+
+def variants():
+    for case in CASES:
+        engines = ["simpy", "compiled"] if case["args"][0] == "run" else [None]
+        for engine in engines:
+            name = "-".join(filter(None, [case["topic"], case["name"], engine]))
+            yield pytest.param(case, engine, id=name)
+
+
+def pick(answer, path):
+    for step in path:
+        if isinstance(step, dict):
+            (answer, *_) = [item for item in answer if all(item[k] == step[k] for k in step)]
+        else:
+            answer = answer[step]
+    return answer
+
+
+def compare(found, want):
+    match want:
+        case {"mean": mean, "bias": bias}:
+            assert found["stderr"] <= 0.05 * abs(mean) + 1e-12
+            room = 4.5 * found["stderr"] + bias * abs(mean) + 1e-12
+            assert found["mean"] == pytest.approx(mean, abs=room)
+        case {"value": value, "rel": rel}:
+            assert found == pytest.approx(value, rel=rel, abs=1e-12)
+        case {"between": [low, high]}:
+            assert low <= found <= high
+        case {"empty": empty}:
+            assert (not found) == empty
+        case _:
+            assert found == want["is"]
+
+
+@pytest.mark.parametrize(("case", "engine"), list(variants()))
+def test_a_reference_case_holds(case, engine, cli, monkeypatch):
+    args = list(case["args"])
+    for place, arg in enumerate(args):
+        if arg.startswith("../data/"):
+            args[place] = DATA.resolve() / Path(arg).name
+            if not args[place].exists():
+                pytest.skip(f"{Path(arg).name} is not in MENDSIM_TEST_DATA")
+    monkeypatch.chdir(FOLDER)
+    answer = cli(*args, "--json", *(["--engine", engine] if engine else [])).json
+    for want in case["expect"]:
+        compare(pick(answer, want["at"]), want)
