@@ -1,0 +1,179 @@
+"""Quantities with units. Each is a float in base units that remembers how it was written."""
+
+import math
+import re
+from typing import Any, ClassVar, Self
+
+from pydantic_core import core_schema
+
+from mendsim.errors import did_you_mean
+
+HOURS_A_YEAR = 8760.0
+# Far above any real figure, and low enough that sums, squares and products stay finite.
+LARGEST = 1e18
+
+
+def _spellings(sizes: dict[str, float]) -> dict[str, float]:
+    return {word: size for words, size in sizes.items() for word in words.split()}
+
+
+_HOURS = _spellings(
+    {
+        "h hr hrs hour hours": 1.0,
+        "d day days": 24.0,
+        "w wk wks week weeks": 168.0,
+        "mo mos mon mth mths month months": 730.0,
+        "y yr yrs year years": HOURS_A_YEAR,
+        "min mins minute minutes": 1 / 60,
+        "s sec secs second seconds": 1 / 3600,
+    }
+)
+_KILOMETRES = _spellings(
+    {
+        "km kms kilometre kilometres kilometer kilometers": 1.0,
+        "m metre metres meter meters": 0.001,
+        "mi sm mile miles": 1.609344,
+        "ft foot feet": 0.0003048,
+        "nmi": 1.852,
+    }
+)
+_SPEEDS = _spellings({"kph kmh": 1.0, "mph": 1.609344, "kn kt kts knot knots": 1.852})
+_WRITTEN = re.compile(r"([+-]?(?:[0-9][0-9_]*\.?[0-9]*|\.[0-9]+)(?:e[+-]?[0-9]+)?)\s*(.*)", re.S)
+
+
+def _size(unit: str, sizes: dict[str, float], kind: str) -> float:
+    word = unit.strip().removesuffix(".")
+    if word in sizes:
+        return sizes[word]
+    raise ValueError(f"{word!r} is not a unit of {kind}.{did_you_mean(word, sizes)}")
+
+
+class Quantity(float):
+    """A number with a unit, such as `Duration("5 days")`, which equals 120.0."""
+
+    kind: ClassVar[str]
+    base_unit: ClassVar[str]
+    example: ClassVar[str]
+    text: str
+
+    def __new__(cls, written: object) -> Self:
+        text = cls._as_text(written)
+        match = _WRITTEN.fullmatch(text.lower())
+        if not match or match[2].startswith(",") or match[2][:1].isdigit():
+            hint = " Write decimals with a point, and no thousands marks." if match else ""
+            raise ValueError(f'expected a {cls.kind} such as "{cls.example}", not {text!r}.{hint}')
+        amount, unit = float(match[1].replace("_", "")), match[2]
+        if not unit and amount != 0:
+            raise ValueError(f'{text} needs a unit: write a {cls.kind} such as "{cls.example}".')
+        value = cls._convert(amount, re.sub(r"\bper\b", "/", unit)) if unit else 0.0
+        if not abs(value) <= LARGEST:
+            raise ValueError(f"{text!r} is past the limit of {LARGEST:g} {cls.base_unit}.")
+        if 0 < abs(value) < 1 / LARGEST:
+            raise ValueError(f"{text!r} is too small to tell from 0.")
+        self = super().__new__(cls, value + 0.0)
+        self.text = text if unit else f"0 {cls.base_unit}"
+        return self
+
+    @classmethod
+    def _as_text(cls, written: object) -> str:
+        if isinstance(written, Quantity):
+            return written.text
+        if isinstance(written, bool) or not isinstance(written, str | int | float):
+            raise ValueError(f'expected a {cls.kind} such as "{cls.example}", not {written!r}.')
+        if isinstance(written, float) and not math.isfinite(written):
+            raise ValueError(f'expected a {cls.kind} such as "{cls.example}", not {written}.')
+        return str(written).strip()
+
+    @classmethod
+    def _convert(cls, amount: float, unit: str) -> float:
+        raise NotImplementedError
+
+    def __reduce__(self) -> tuple[type[Self], tuple[str]]:
+        return type(self), (self.text,)
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({self.text!r})"
+
+    def __str__(self) -> str:
+        return self.text
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> core_schema.CoreSchema:
+        return core_schema.no_info_plain_validator_function(
+            cls, serialization=core_schema.plain_serializer_function_ser_schema(str)
+        )
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: Any, handler: Any) -> dict[str, Any]:
+        text = {"type": "string", "pattern": r"^\s*[+-]?\.?[0-9]", "examples": [cls.example]}
+        return {"anyOf": [text, {"const": 0}]}
+
+
+class Duration(Quantity):
+    """Hours."""
+
+    kind, base_unit, example = "duration", "h", "36 h"
+
+    @classmethod
+    def _convert(cls, amount: float, unit: str) -> float:
+        if "/" in unit:
+            raise ValueError(f'expected a duration such as "{cls.example}", not a rate.')
+        if unit == "m":
+            raise ValueError("'m' could be minutes or months: write 'min' or 'months'.")
+        size = _size(unit, _HOURS, "time")
+        # Dividing keeps "20 min" and "90 s" as exact as a float can be.
+        return amount * size if size >= 1 else amount / round(1 / size)
+
+
+class Distance(Quantity):
+    """Kilometres."""
+
+    kind, base_unit, example = "distance", "km", "103 km"
+
+    @classmethod
+    def _convert(cls, amount: float, unit: str) -> float:
+        size = _size(unit, _KILOMETRES, "distance")
+        return amount / 1000 if size == 0.001 else amount * size
+
+
+class Speed(Quantity):
+    """Kilometres an hour."""
+
+    kind, base_unit, example = "speed", "km/h", "160 km/h"
+
+    @classmethod
+    def _convert(cls, amount: float, unit: str) -> float:
+        length, slash, time = unit.partition("/")
+        if not slash:
+            return amount * _size(unit, {"km/h": 1.0, **_SPEEDS}, "speed")
+        return amount * _size(length, _KILOMETRES, "distance") / _size(time, _HOURS, "time")
+
+
+class Rate(Quantity):
+    """So many an hour or, when `per_km`, so many for each kilometre and hour."""
+
+    kind, base_unit, example = "rate", "/h", "0.5 /year"
+
+    @property
+    def per_km(self) -> bool:
+        return len(re.findall(r"/|\bper\b", self.text.lower())) == 2
+
+    @classmethod
+    def _convert(cls, amount: float, unit: str) -> float:
+        before, *divisors = (word.strip() for word in unit.split("/"))
+        if before or len(divisors) not in (1, 2):
+            raise ValueError(f'expected a rate such as "{cls.example}", not one in {unit!r}.')
+        if len(divisors) == 1:
+            return amount / _size(divisors[0], _HOURS, "time")
+        length, time = divisors[::-1] if divisors[0] in _HOURS else divisors
+        return amount / _size(length, _KILOMETRES, "distance") / _size(time, _HOURS, "time")
+
+
+def parse_duration(text: str) -> float:
+    """Hours, from text such as "5 days". Raises `ValueError`."""
+    return float(Duration(text))
+
+
+def parse_distance(text: str) -> float:
+    """Kilometres, from text such as "300 ft". Raises `ValueError`."""
+    return float(Distance(text))
