@@ -1,0 +1,125 @@
+"""Text from a file, in whichever of the usual encodings it was saved."""
+
+import codecs
+import re
+import stat
+from pathlib import Path
+
+from mendsim.errors import InputError
+
+MEGABYTE = 1_000_000
+LARGEST_FILE = 250 * MEGABYTE
+
+# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_SAMPLE = 65_536
+_BINARY = re.compile("[\x01-\x06\x0e-\x19\x1c-\x1f]")
+_LETTER_BY_LETTER = re.compile(rb"[\xc0-\xff](?=[\xc0-\xff])")
+_LETTER_BY_ASCII = re.compile(rb"[\xc0-\xff](?=[A-Za-z])|(?<=[A-Za-z])[\xc0-\xff]")
+
+
+def read_bytes(path: Path) -> bytes:
+    """The bytes of a file. A file past `LARGEST_FILE` is refused before it is read."""
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError(f"{path}: this is a folder, not a file.")
+        if status.st_size <= LARGEST_FILE:
+            with path.open("rb") as stream:
+                # A pipe has no size to check beforehand.
+                data = stream.read() if status.st_size else stream.read(LARGEST_FILE + 1)
+            if len(data) <= LARGEST_FILE:
+                return data
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file.") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}.") from None
+    raise InputError(
+        f"{path}: the file is past the limit of {LARGEST_FILE // MEGABYTE} MB. "
+        "Keep only the rows and columns that you need."
+    )
+
+
+def read_text(path: Path, encoding: str | None = None) -> str:
+    """The text of a file, with no byte-order mark and with every line ended by a line feed."""
+    return decode(read_bytes(path), str(path), encoding)
+
+
+def decode(data: bytes, name: str, encoding: str | None = None) -> str:
+    """As `read_text`, for bytes that came from the file `name`."""
+    chosen = encoding or _encoding_of(data)
+    try:
+        text = data.decode(chosen)
+    except LookupError:
+        raise InputError(
+            f"{chosen!r} is not an encoding. Try utf-8, utf-16, cp1251 or cp1252."
+        ) from None
+    except UnicodeError as error:
+        start = getattr(error, "start", 0)
+        if not encoding and _is_binary(data[:_SAMPLE].decode(chosen, "replace")):
+            raise InputError(f"{name}: this is not a text file.") from None
+        line = data.count(b"\n", 0, start) + 1
+        raise InputError(
+            f"{name}, line {line}: this is not {chosen} text. Save the file as UTF-8."
+        ) from None
+    if _is_binary(text):
+        raise InputError(f"{name}: this is not a text file.")
+    # Old DOS programs end a file with Ctrl-Z.
+    text = text.removeprefix("\ufeff").removesuffix("\x1a")
+    return re.sub("\r\r\n|\r\n?", "\n", text) if "\r" in text else text
+
+
+def _is_binary(text: str) -> bool:
+    start = text[:_SAMPLE]
+    return "\x00" in text or len(_BINARY.findall(start)) > 2 + len(start) / 100
+
+
+def _encoding_of(data: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    start = data[:_SAMPLE]
+    if b"\x00" in start:
+        # Digits, separators and line ends each leave a zero in the high byte of UTF-16.
+        even, odd = start[::2].count(0), start[1::2].count(0)
+        return "utf-16-le" if odd > 4 * even else "utf-16-be" if even > 4 * odd else "utf-8"
+    if data.isascii():
+        return "utf-8"
+    try:
+        data.decode()
+    except UnicodeDecodeError as error:
+        around = data[max(0, error.start - _SAMPLE) : error.start + _SAMPLE]
+        if not _is_damaged_utf8(around):
+            return _code_page(around)
+    return "utf-8"
+
+
+def _is_damaged_utf8(sample: bytes) -> bool:
+    """A code page would read such a file without an error, and garble every name in it."""
+    text = sample.decode(errors="replace")
+    broken = text.count("\ufffd")
+    return sum(letter > "\x7f" for letter in text) - broken > 3 * broken
+
+
+def _code_page(sample: bytes) -> str:
+    """Windows-1251 or 1252.
+
+    A Cyrillic word is all high bytes, while an accent sits among plain letters. That settles
+    files with one or two such words, which are too few for a statistical detector.
+    """
+    cyrillic = len(_LETTER_BY_LETTER.findall(sample))
+    western = len(_LETTER_BY_ASCII.findall(sample))
+    if cyrillic > western or re.search(rb"[\x81\x8d\x8f\x90\x9d\xb9]", sample):
+        return "cp1251"
+    if western or not re.search(rb"[\xc0-\xd6\xd9-\xdf\xe1-\xf6\xf9-\xff]", sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=["cp1251", "cp1252"]).best()
+    return best.encoding if best else "cp1252"
