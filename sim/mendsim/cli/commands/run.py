@@ -1,0 +1,62 @@
+"""`mendsim run`: simulate one scenario."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mendsim.cli.options import ScenarioArgument, Shared, finish, simulating
+from mendsim.cli.output import print_table, say
+from mendsim.errors import InputError
+
+if TYPE_CHECKING:
+    from mendsim.runs.result import Result
+
+
+def register(app: typer.Typer) -> None:
+    app.command("run")(run)
+
+
+@simulating
+def run(
+    scenario: ScenarioArgument,
+    precision: Annotated[
+        float | None,
+        typer.Option(
+            metavar="SHARE",
+            help="Add replications until the total cost is known this closely, as in 0.01.",
+        ),
+    ] = None,
+    trace: Annotated[
+        bool, typer.Option("--trace", help="Save the first replication's events under --out.")
+    ] = False,
+    trace_replication: Annotated[
+        int | None, typer.Option(metavar="N", help="Trace this replication, counting from 0.")
+    ] = None,
+    everything: Annotated[bool, typer.Option("--all", help="Show every metric.")] = False,
+    *,
+    shared: Shared,
+) -> None:
+    """Simulate a scenario: its availability, yearly cost and downtime."""
+    if (trace or trace_replication is not None) and shared.out is None:
+        raise InputError("--trace: needs --out DIR, the folder to save trace.csv in.")
+    loaded = shared.load(scenario)
+
+    from mendsim.runs.simulation import simulate
+
+    traced = trace if trace_replication is None else trace_replication
+    result = simulate(loaded, precision=precision, trace=traced, **shared.run_options())
+    finish(shared, result, _show_all if everything else _show)
+
+
+def _show(result: "Result") -> None:
+    from mendsim.runs.overview import HEADER, headline, overview_rows
+
+    say(headline(result))
+    print_table([*HEADER, "share"], overview_rows(result))
+
+
+def _show_all(result: "Result") -> None:
+    from mendsim.runs.overview import HEADER, every_row, headline
+
+    say(headline(result))
+    print_table([HEADER[0], "unit", *HEADER[1:]], every_row(result), left=2)

@@ -1,0 +1,146 @@
+"""What a run found."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from mendsim._version import __version__
+from mendsim.errors import InputError, did_you_mean
+from mendsim.rules.metrics import Measures
+from mendsim.runs.archive import Archive, write_archive
+from mendsim.runs.folder import Folder
+from mendsim.runs.recipe import Recipe
+from mendsim.runs.statistics import Estimate, estimates, values
+from mendsim.scenario.schema import Scenario
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+NUMBERS = ("mean", "stderr", "low", "high", "p10", "p50", "p90")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """The outcome of `simulate`. `result["cost.total"]` is one metric's estimate.
+
+    Attributes:
+        scenario: What was simulated, with the seed and the replications that were used.
+        metrics: A row a metric: mean, stderr, low and high (95%), p10, p50, p90, and unit.
+        replications: A row a replication, a column a metric.
+        downtime_by_month: Mean unit-hours down in each month of a year, indexed 1 to 12.
+        warnings: Reasons not to take the numbers at face value.
+        engine: "simpy" or "compiled".
+        trace: One replication's events, if they were asked for.
+        version: The version of mendsim that simulated it.
+    """
+
+    scenario: Scenario
+    metrics: pd.DataFrame
+    replications: pd.DataFrame
+    downtime_by_month: "pd.Series[float]"
+    warnings: tuple[str, ...]
+    engine: str
+    trace: pd.DataFrame | None = None
+    version: str = __version__
+
+    @property
+    def seed(self) -> int:
+        return self.scenario.run.seed
+
+    def __getitem__(self, metric: str) -> Estimate:
+        if metric not in self:
+            hint = did_you_mean(str(metric), self.metrics.index)
+            raise InputError(f"There is no metric {metric!r}.{hint}")
+        row = _plain(self.metrics.loc[[metric]])[metric]
+        return Estimate(row["mean"], row["stderr"], row["low"], row["high"], row["unit"])
+
+    def __contains__(self, metric: object) -> bool:
+        return metric in self.metrics.index
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result of {self.scenario.name!r}: {len(self.replications):,} replications,"
+            f" seed {self.seed}, {len(self.metrics)} metrics>"
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `mendsim run --json` prints."""
+        return {
+            "metrics": _plain(self.metrics),
+            "replications": len(self.replications),
+            "seed": self.seed,
+            "engine": self.engine,
+            "downtime_by_month": self.downtime_by_month.tolist(),
+            "warnings": list(self.warnings),
+        }
+
+    def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> None:
+        """Write the files that `load_result` reads."""
+        recipe = recipe_of(self.scenario)
+        with Folder(Path(folder).expanduser(), recipe, overwrite=overwrite) as held:
+            write_archive(held, Archive(recipe, self.to_dict(), tables_of(self), self.version))
+
+    def plot(self) -> "Figure":
+        """Cost by kind and downtime by cause, with their intervals."""
+        from mendsim.report.figures.breakdown import breakdown_figure
+
+        return breakdown_figure(
+            (f"Cost ({self['cost.total'].unit})", breakdown(self, "cost")),
+            (f"Downtime ({self['downtime.total'].unit})", breakdown(self, "downtime")),
+        )
+
+
+def breakdown(result: Result, family: str) -> dict[str, Estimate]:
+    """The parts of "cost" or "downtime" that are not zero, largest first."""
+    parts = {
+        name.partition(".")[2].replace("_", " "): result[name]
+        for name in result.metrics.index
+        if name.startswith(f"{family}.") and not name.endswith((".total", ".present_value"))
+    }
+    ranked = sorted(parts.items(), key=lambda part: -(part[1].mean or 0.0))
+    return {name: part for name, part in ranked if part.mean}
+
+
+def recipe_of(scenario: Scenario, precision: float | None = None) -> Recipe:
+    inputs = {"replications": scenario.run.replications, "precision": precision}
+    return Recipe("run", {"scenario": scenario}, scenario.run.seed, inputs)
+
+
+def tables_of(result: Result) -> dict[str, pd.DataFrame]:
+    tables = {"metrics": result.metrics, "replications": result.replications}
+    return tables if result.trace is None else {**tables, "trace": result.trace}
+
+
+def metric_rows(measures: Measures) -> dict[str, dict[str, Any]]:
+    """Each metric's estimate, with the percentiles of the replications that have a value."""
+    rows = {}
+    for (name, found), column in zip(estimates(measures).items(), values(measures).T, strict=True):
+        known = column[~np.isnan(column)]
+        spread = np.percentile(known, [10, 50, 90]).tolist() if len(known) else [None] * 3
+        rows[name] = found.to_dict() | dict(zip(NUMBERS[4:], spread, strict=True))
+    return rows
+
+
+def metrics_table(rows: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
+    columns = {key: pd.array([row[key] for row in rows.values()], "Float64") for key in NUMBERS}
+    units = pd.array([row["unit"] for row in rows.values()], "string")
+    return pd.DataFrame({**columns, "unit": units}, pd.Index(list(rows), name="metric"))
+
+
+def replications_table(measures: Measures) -> pd.DataFrame:
+    index = pd.Index(range(len(measures.numerators)), dtype="Int64", name="replication")
+    return pd.DataFrame(values(measures), index, list(measures.names)).astype("Float64")
+
+
+def by_month(hours: Any) -> "pd.Series[float]":
+    return pd.Series(hours, pd.RangeIndex(1, 13, name="month"), dtype=float, name="downtime")
+
+
+def _plain(metrics: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    rows = metrics.to_dict("index")
+    return {str(name): {str(key): row[key] for key in row} for name, row in rows.items()}

@@ -1,0 +1,34 @@
+"""Reading a saved run back."""
+
+from os import PathLike
+from pathlib import Path
+
+from mendsim.errors import InputError
+from mendsim.runs.archive import Archive, damaged, read_archive
+from mendsim.runs.result import Result, by_month, metrics_table
+
+
+def load_result(folder: str | PathLike[str]) -> Result:
+    """The result saved in a folder by `mendsim run --out`, `simulate` or `Result.save`."""
+    path = Path(folder).expanduser()
+    archive = read_archive(path)
+    if archive.recipe.command != "run":
+        raise InputError(f"{path}: holds the results of {archive.recipe.command!r}, not of a run.")
+    try:
+        return result_of(archive)
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise damaged(path, error) from error
+
+
+def result_of(archive: Archive) -> Result:
+    results = archive.results
+    return Result(
+        scenario=archive.recipe.scenarios["scenario"],
+        metrics=metrics_table(results["metrics"]),
+        replications=archive.tables["replications"],
+        downtime_by_month=by_month(results["downtime_by_month"]),
+        warnings=tuple(results["warnings"]),
+        engine=results["engine"],
+        trace=archive.tables.get("trace"),
+        version=archive.version,
+    )

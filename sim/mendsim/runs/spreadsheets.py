@@ -1,0 +1,82 @@
+"""Tables as CSV that a spreadsheet cannot mistake for formulas, and that reads back unchanged."""
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pandas.api import types
+
+from mendsim.errors import InputError
+
+# A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
+_RISKY = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
+_DTYPES = {"boolean": "boolean", "integer": "Int64", "number": "Float64", "text": "string"}
+
+
+def layout(table: pd.DataFrame) -> dict[str, Any]:
+    """What `read_csv` must be told, since CSV has no types. A named index is kept."""
+    columns = {str(name): _kind(column) for name, column in _flat(table).items()}
+    return {"rows": len(table), "index": table.index.name, "columns": columns}
+
+
+def to_csv(table: pd.DataFrame) -> bytes:
+    flat = _flat(table).copy(deep=False)
+    for name, column in list(flat.items()):
+        if _kind(column) == "text":
+            flat[name] = column.astype(object).map(_guard, na_action="ignore")
+    header = [_guard(name) for name in flat.columns]
+    text = flat.to_csv(index=False, header=header, lineterminator="\r\n")
+    # Excel takes a file for UTF-8 only by its byte-order mark.
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def read_csv(path: Path, expected: dict[str, Any]) -> pd.DataFrame:
+    kinds = list(expected["columns"].values())
+    try:
+        table = pd.read_csv(
+            path,
+            # Only plain floats are parsed to the last bit.
+            dtype={at: "float64" if k == "number" else _DTYPES[k] for at, k in enumerate(kinds)},
+            keep_default_na=False,
+            na_values=[""],
+            float_precision="round_trip",
+        )
+    except ValueError as error:
+        raise _changed(path, str(error).strip().rstrip(".")) from error
+    table.columns = pd.Index([_unguard(name) for name in table.columns])
+    if list(table.columns) != list(expected["columns"]):
+        raise _changed(path, "its columns differ")
+    if len(table) != expected["rows"]:
+        raise _changed(path, f"it has {len(table):,} rows, not {expected['rows']:,}")
+    for name, kind in expected["columns"].items():
+        column = table[name].map(_unguard, na_action="ignore") if kind == "text" else table[name]
+        table[name] = column.astype(pd.api.types.pandas_dtype(_DTYPES[kind]))
+    return table if expected["index"] is None else table.set_index(expected["index"])
+
+
+def _flat(table: pd.DataFrame) -> pd.DataFrame:
+    return table if table.index.name is None else table.reset_index()
+
+
+def _kind(column: "pd.Series[Any]") -> str:
+    if types.is_bool_dtype(column):
+        return "boolean"
+    if types.is_integer_dtype(column):
+        return "integer"
+    return "number" if types.is_numeric_dtype(column) else "text"
+
+
+def _guard(value: object) -> str:
+    text = str(value)
+    # Marking empty text tells it from a missing value.
+    return f"'{text}" if text.startswith(_RISKY) or not text.strip() else text
+
+
+def _unguard(text: str) -> str:
+    return text.removeprefix("'")
+
+
+def _changed(path: Path, cause: str) -> InputError:
+    return InputError(
+        f"{path}: changed since it was saved ({cause}). Run the same command again to restore it."
+    )

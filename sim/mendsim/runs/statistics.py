@@ -1,0 +1,138 @@
+"""Estimates with confidence intervals, from independent replications."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import stdtrit
+
+from mendsim.rules.metrics import Measures
+
+Floats = NDArray[np.float64]
+
+CONFIDENCE = 0.95
+SHARE = "share"
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A mean with its standard error and interval. What cannot be known is None."""
+
+    mean: float | None
+    stderr: float | None = None
+    low: float | None = None
+    high: float | None = None
+    unit: str = ""
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def estimate_mean(values: ArrayLike, *, confidence: float = CONFIDENCE) -> Estimate:
+    """The mean of independent values, with Student's interval."""
+    sample = np.asarray(values, dtype=float)
+    return _interval(_mean(sample), sample, confidence)
+
+
+def estimate(measures: Measures, name: str, *, confidence: float = CONFIDENCE) -> Estimate:
+    """One metric: a mean, or a ratio of sums by the delta method."""
+    return _estimate(measures, measures.names.index(name), confidence)
+
+
+def estimates(measures: Measures, *, confidence: float = CONFIDENCE) -> dict[str, Estimate]:
+    """Every metric, by name."""
+    return {
+        name: _estimate(measures, column, confidence) for column, name in enumerate(measures.names)
+    }
+
+
+def difference(
+    first: Measures, second: Measures, name: str, *, confidence: float = CONFIDENCE
+) -> Estimate:
+    """`second` minus `first`, paired: both must come from the same seed and replications."""
+    if len(first.numerators) != len(second.numerators):
+        raise ValueError("A paired difference needs as many replications on each side.")
+    column = second.names.index(name)
+    before, before_errors = _linearise(first, first.names.index(name))
+    after, after_errors = _linearise(second, column)
+    unit = second.units[column]
+    if before is None or after is None:
+        return Estimate(None, unit=unit)
+    if before_errors is None or after_errors is None:
+        return Estimate(after - before, unit=unit)
+    return _interval(after - before, after_errors - before_errors, confidence, unit, floor=-1.0)
+
+
+def differences(
+    first: Measures, second: Measures, *, confidence: float = CONFIDENCE
+) -> dict[str, Estimate]:
+    """The paired difference in every metric that both sides have."""
+    shared = set(second.names)
+    return {
+        name: difference(first, second, name, confidence=confidence)
+        for name in first.names
+        if name in shared
+    }
+
+
+def values(measures: Measures, name: str | None = None) -> Floats:
+    """Each replication's own value of one metric, or of all. An empty ratio is NaN here."""
+    columns = slice(None) if name is None else measures.names.index(name)
+    above, below = measures.numerators[:, columns], measures.denominators[:, columns]
+    found: Floats = np.divide(above, below, out=np.full(above.shape, np.nan), where=below != 0)
+    return found
+
+
+def join(parts: Sequence[Measures]) -> Measures:
+    """Several ranges of one scenario's replications, as one."""
+    return replace(
+        parts[0],
+        numerators=np.concatenate([part.numerators for part in parts]),
+        denominators=np.concatenate([part.denominators for part in parts]),
+    )
+
+
+def _estimate(measures: Measures, column: int, confidence: float) -> Estimate:
+    mean, errors = _linearise(measures, column)
+    if mean is None or errors is None:
+        return Estimate(mean, unit=measures.units[column])
+    return _interval(mean, errors, confidence, measures.units[column])
+
+
+def _linearise(measures: Measures, column: int) -> tuple[float | None, Floats | None]:
+    """A metric's estimate, and values by replication whose mean has the same standard error."""
+    above = measures.numerators[:, column]
+    if not measures.is_ratio[column]:
+        return _mean(above), above
+    below = measures.denominators[:, column]
+    counted = np.count_nonzero(below)
+    if not counted:
+        return None, None
+    ratio = _mean(above) / _mean(below)
+    # One replication alone always fits its own ratio, which would look like certainty.
+    return ratio, (above - ratio * below) / _mean(below) if counted > 1 else None
+
+
+def _mean(sample: Floats) -> float:
+    # Measured from the first value, identical values give that value to the last bit.
+    return float(sample[0] + (sample - sample[0]).mean())
+
+
+def _interval(
+    mean: float, sample: Floats, confidence: float, unit: str = "", floor: float = 0.0
+) -> Estimate:
+    count = len(sample)
+    if count < 2:
+        return Estimate(mean, unit=unit)
+    offsets = sample - sample[0]
+    # Scaled, so that squares neither overflow nor vanish.
+    scale = float(np.abs(offsets).max()) or 1.0
+    stderr = scale * float((offsets / scale).std(ddof=1)) / math.sqrt(count)
+    reach = float(stdtrit(count - 1, (1 + confidence) / 2)) * stderr
+    low, high = mean - reach, mean + reach
+    if unit == SHARE:
+        low, mean, high = (min(max(value, floor), 1.0) for value in (low, mean, high))
+    return Estimate(mean, stderr, low, high, unit)
