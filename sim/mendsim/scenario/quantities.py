@@ -91,11 +91,19 @@ class Quantity(float):
     def __reduce__(self) -> tuple[type[Self], tuple[str]]:
         return type(self), (self.text,)
 
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
     def __repr__(self) -> str:
         return f"{type(self).__name__}({self.text!r})"
 
     def __str__(self) -> str:
         return self.text
+
+    @property
+    def unit(self) -> str:
+        """The unit as it was written."""
+        return _WRITTEN.sub(r"\2", self.text.lower())
 
     @classmethod
     def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> core_schema.CoreSchema:
