@@ -19,9 +19,11 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _SAMPLE = 65_536
-_BINARY = re.compile("[\x01-\x06\x0e-\x19\x1c-\x1f]")
+_BINARY = re.compile("[\x00-\x06\x0e-\x19\x1c-\x1f]")
 _LETTER_BY_LETTER = re.compile(rb"[\xc0-\xff](?=[\xc0-\xff])")
 _LETTER_BY_ASCII = re.compile(rb"[\xc0-\xff](?=[A-Za-z])|(?<=[A-Za-z])[\xc0-\xff]")
+# Bytes that Windows-1252 lacks, or that stand alone in no western language.
+_CYRILLIC_ALONE = re.compile(rb"[\x81\x8d\x8f\x90\x9d\xb9\xc1-\xc3\xca-\xd2\xe1-\xe4\xea-\xf2\xf7]")
 
 
 def read_bytes(path: Path) -> bytes:
@@ -53,7 +55,7 @@ def read_text(path: Path, encoding: str | None = None) -> str:
 
 def decode(data: bytes, name: str, encoding: str | None = None) -> str:
     """As `read_text`, for bytes that came from the file `name`."""
-    chosen = encoding or _encoding_of(data)
+    chosen = encoding or encoding_of(data)
     try:
         text = data.decode(chosen)
     except LookupError:
@@ -70,6 +72,9 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
         ) from None
     if _is_binary(text):
         raise InputError(f"{name}: this is not a text file.")
+    if "\x00" in text:
+        line = text.count("\n", 0, text.index("\x00")) + 1
+        raise InputError(f"{name}, line {line}: a NUL character has no place in text. Remove it.")
     # Old DOS programs end a file with Ctrl-Z.
     text = text.removeprefix("\ufeff").removesuffix("\x1a")
     return re.sub("\r\r\n|\r\n?", "\n", text) if "\r" in text else text
@@ -77,15 +82,16 @@ def decode(data: bytes, name: str, encoding: str | None = None) -> str:
 
 def _is_binary(text: str) -> bool:
     start = text[:_SAMPLE]
-    return "\x00" in text or len(_BINARY.findall(start)) > 2 + len(start) / 100
+    return len(_BINARY.findall(start)) > 2 + len(start) / 100
 
 
-def _encoding_of(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
+    """The encoding that `data` most likely has."""
     for mark, encoding in _MARKS.items():
         if data.startswith(mark):
             return encoding
     start = data[:_SAMPLE]
-    if b"\x00" in start:
+    if start.count(0) >= max(2, start.count(b"\n")):
         # Digits, separators and line ends each leave a zero in the high byte of UTF-16.
         even, odd = start[::2].count(0), start[1::2].count(0)
         return "utf-16-le" if odd > 4 * even else "utf-16-be" if even > 4 * odd else "utf-8"
@@ -115,11 +121,11 @@ def _code_page(sample: bytes) -> str:
     """
     cyrillic = len(_LETTER_BY_LETTER.findall(sample))
     western = len(_LETTER_BY_ASCII.findall(sample))
-    if cyrillic > western or re.search(rb"[\x81\x8d\x8f\x90\x9d\xb9]", sample):
+    if cyrillic != western:
+        return "cp1251" if cyrillic > western else "cp1252"
+    if _CYRILLIC_ALONE.search(sample):
         return "cp1251"
-    if western or not re.search(rb"[\xc0-\xd6\xd9-\xdf\xe1-\xf6\xf9-\xff]", sample):
-        return "cp1252"
     from charset_normalizer import from_bytes
 
     best = from_bytes(sample, cp_isolation=["cp1251", "cp1252"]).best()
-    return best.encoding if best else "cp1252"
+    return best.encoding if best and best.coherence else "cp1252"

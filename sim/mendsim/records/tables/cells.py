@@ -1,0 +1,70 @@
+"""Cells as text, and a compact store for a table's worth of them."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from numbers import Integral, Real
+
+# A number that a workbook or a DataFrame held as a number: its point is never a thousands mark.
+TYPED = "\x01"
+MISSING = frozenset({"", "m", "mm", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "—"})
+
+_JOINT = "\x00"
+_INVISIBLE = dict.fromkeys(map(ord, f"\u200b\ufeff\u2060{TYPED}"))
+
+Row = tuple[int, list[str]]
+"""A line number and the cells on that line."""
+
+
+def clean(cell: str) -> str:
+    """A cell without stray spaces, and with each accent spelt one way."""
+    if cell.isascii():
+        return cell.removeprefix(TYPED).strip()
+    return unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).strip()
+
+
+def key(name: str) -> str:
+    """What is left of a name or a keyword when case, spaces and underscores do not count."""
+    folded = unicodedata.normalize("NFKC", clean(name)).casefold()
+    return re.sub(r"[\s_]+", " ", folded).strip()
+
+
+def as_text(value: object) -> str:
+    """A cell of a workbook or a DataFrame, spelt so that it reads back as the same value."""
+    if isinstance(value, str):
+        return value.replace(_JOINT, "")
+    if value is None:
+        return ""
+    if isinstance(value, float | Real) and not isinstance(value, int | Integral):
+        exact = float(value)
+        return str(int(exact)) if exact.is_integer() and abs(exact) < 1e15 else f"{TYPED}{exact!r}"
+    if isinstance(value, date):
+        return value.isoformat().removesuffix("T00:00:00")
+    return str(value)
+
+
+@dataclass
+class Grid:
+    """A header and the rows under it.
+
+    Each column is kept as a few long strings. A string for each cell would take ten times the
+    size of the file, most of it for columns that nobody asks for.
+    """
+
+    header: list[str]
+    lines: list[int] = field(default_factory=list)
+    faults: dict[int, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    _blocks: list[list[str]] = field(default_factory=list)
+
+    def add_block(self, columns: Iterable[Sequence[str]]) -> None:
+        """Append some rows, given column by column."""
+        if block := [_JOINT.join(cells) for cells in columns]:
+            self._blocks.append(block)
+
+    def cells(self, place: int, *, sample: bool = False) -> list[str]:
+        """One column; with `sample`, only its first rows."""
+        blocks = self._blocks[:1] if sample else self._blocks
+        return _JOINT.join(block[place] for block in blocks).split(_JOINT) if blocks else []

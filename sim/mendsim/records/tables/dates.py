@@ -1,0 +1,125 @@
+"""Dates as people write them: 2020-03-31, 31.03.2020, 3/31/20 2:00 PM, 31 Mar 2020."""
+
+import re
+from collections.abc import Iterable
+from datetime import datetime, timedelta, timezone
+
+_MONTH_NAMES = (
+    "january januar janvier январь января",
+    "february februar février февраль февраля",
+    "march märz mrz mars март марта",
+    "april avril апрель апреля",
+    "may mai май мая",
+    "june juni juin июнь июня",
+    "july juli juillet июль июля",
+    "august août август августа",
+    "september septembre сентябрь сентября",
+    "october oktober octobre октябрь октября",
+    "november novembre ноябрь ноября",
+    "december dezember décembre декабрь декабря",
+)
+_MONTHS = {
+    name[:length]: month
+    for month, names in enumerate(_MONTH_NAMES, start=1)
+    for name in names.split()
+    for length in (3, 4, None)
+    if name[:length] != "jui"
+}
+_CLOCK = (
+    r"(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?|(?= ?[ap]))"
+    r" ?(?P<half>[ap]\.?m\.?)? ?(?P<zone>z|utc|gmt)?(?P<offset>[+-]\d\d:?\d\d)?"
+)
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+_PART = r"\d{1,4}|[^\W\d_]{3,9}"
+_WRITTEN = re.compile(
+    rf"{_WEEKDAY}(?P<first>{_PART})(?:st|nd|rd|th)?(?P<mark>[-/., ]{{1,2}}|(?=[a-z]{{3}}\d))"
+    rf"(?P<middle>{_PART})(?:st|nd|rd|th)?(?:[-/., ]{{1,2}}|(?<=[a-z]))(?P<last>\d{{1,4}})"
+    rf"(?: ?\u0433\.?)?(?:[ t,]+{_CLOCK})?"
+)
+_ALL_FIGURES = re.compile(r"(?:[a-z]+,? )?(\d\d?)([-/. ]) ?(\d\d?)[-/. ] ?(\d{4}|\d\d)(?!\d)", re.I)
+_PACKED = re.compile(r"(\d{8})(\d\d(?:\d\d){0,2})")
+SERIAL = re.compile(r"\x01?[1-7]\d{4}(?:[.,]\d*)?")
+"""A spreadsheet's count of days, for a date from 1927 to 2119."""
+CLOCK = re.compile(_CLOCK, re.IGNORECASE)
+
+_SERIAL_ZERO = datetime(1899, 12, 30)
+_YEARS = range(1800, 2200)
+# Two-digit years run from 1969 to 2068, as in POSIX.
+_FIRST_SHORT_YEAR = 1969
+
+
+def order_shown(texts: Iterable[str]) -> tuple[str | None, str | None]:
+    """The order of day and month that the cells prove, and else a cell that leaves it open."""
+    lead, proved, doubt = 0, False, None
+    for text in texts:
+        if not (parts := _ALL_FIGURES.match(text)):
+            continue
+        first, middle = int(parts[1]), int(parts[3])
+        if parts[2] == "-" and len(parts[4]) == 2 and middle <= 12 and int(parts[4]) <= 31:
+            # 20-03-15 may as well begin with its year.
+            doubt = doubt or text
+        elif (first > 12) != (middle > 12):
+            lead, proved = lead + (1 if first > 12 else -1), True
+            if abs(lead) > 1000:
+                break
+        elif first != middle:
+            doubt = doubt or text
+    if proved:
+        return ("day-first" if lead >= 0 else "month-first"), None
+    return None, doubt
+
+
+def parse_date(text: str, order: str) -> datetime | None:
+    """The moment in a tidy cell, or None."""
+    try:
+        moment = _parse(text, order)
+    except (ValueError, KeyError, OverflowError):
+        return None
+    return moment if moment and moment.year in _YEARS else None
+
+
+def _parse(text: str, order: str) -> datetime | None:
+    if text[4:5] == "-":
+        try:
+            return datetime.fromisoformat(text)
+        except ValueError:
+            pass
+    if parts := _WRITTEN.fullmatch(" ".join(text.lower().split())):
+        day = _day(parts["first"], parts["middle"], parts["last"], order)
+        return _at_time(day, parts) if parts["hour"] else day
+    if SERIAL.fullmatch(text):
+        days = float(text.lstrip("\x01").replace(",", "."))
+        return _SERIAL_ZERO + timedelta(seconds=round(days * 86_400))
+    packed = _PACKED.fullmatch(text)
+    return datetime.fromisoformat(f"{packed[1]}T{packed[2]}" if packed else text)
+
+
+def _day(first: str, middle: str, last: str, order: str) -> datetime:
+    if not first.isdigit():
+        month, day, year = first, middle, last
+    elif len(first) == 4 or (order == "year-first" and len(last) <= 2):
+        year, month, day = first, middle, last
+    elif order == "month-first" and middle.isdigit():
+        month, day, year = first, middle, last
+    else:
+        day, month, year = first, middle, last
+    if len(year) not in (2, 4):
+        raise ValueError(year)
+    full = int(year) if len(year) == 4 else (int(year) - 69) % 100 + _FIRST_SHORT_YEAR
+    return datetime(full, int(month) if month.isdigit() else _MONTHS[month], int(day))
+
+
+def _at_time(day: datetime, parts: re.Match[str]) -> datetime:
+    hour, minute = int(parts["hour"]), int(parts["minute"] or 0)
+    second = float((parts["second"] or "0").replace(",", "."))
+    if minute > 59 or second >= 61 or (hour, minute, second) > (24, 0, 0):
+        raise ValueError(hour)
+    if parts["half"]:
+        if hour > 12:
+            raise ValueError(hour)
+        hour = hour % 12 + 12 * parts["half"].startswith("p")
+    moment = day + timedelta(seconds=hour * 3600 + minute * 60 + second)
+    if offset := parts["offset"] or (parts["zone"] and "+0000"):
+        ahead = timedelta(hours=int(offset[:3]), minutes=int(offset[0] + offset[-2:]))
+        return moment.replace(tzinfo=timezone(ahead))
+    return moment

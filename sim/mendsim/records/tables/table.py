@@ -1,0 +1,249 @@
+"""A table whose columns are read as text, numbers or dates on request."""
+
+from collections.abc import Callable, Sequence
+from datetime import datetime, timedelta
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mendsim.errors import InputError, did_you_mean
+from mendsim.records.tables.cells import MISSING, Grid, clean, key
+from mendsim.records.tables.dates import SERIAL, order_shown, parse_date
+from mendsim.records.tables.layout import is_figure, some_lines
+from mendsim.records.tables.numbers import (
+    EITHER_WAY,
+    decimal_shown,
+    is_number,
+    parse_number,
+    tidy,
+)
+from mendsim.records.tables.options import ReadOptions
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Codes = NDArray[np.intp]
+
+_SHOWN = 5
+_EPOCH = datetime(1970, 1, 1)
+
+
+def distinct(cells: Sequence[str]) -> tuple[Codes, list[str]]:
+    """Each cell's place among the different cells, and those cells, in order of appearance."""
+    places: dict[str, int] = {}
+    codes = [places.setdefault(cell, len(places)) for cell in cells]
+    return np.array(codes, dtype=np.intp), list(places)
+
+
+class Table:
+    """Rows under a header. Column names match in any letter case.
+
+    A bad row raises `InputError`, which names its line. Only if the user asked to skip bad rows
+    is it struck from `good` instead, and the caller must then apply that mask.
+    `notes` says what was assumed or left out: show it to the user.
+    """
+
+    def __init__(self, name: str, grid: Grid, separator: str, options: ReadOptions | None) -> None:
+        self.name = name
+        self.columns = tuple(column for column in grid.header if column)
+        self.lines = np.array(grid.lines, dtype=np.intp)
+        self.good: Flags = np.ones(len(self.lines), dtype=bool)
+        self.notes = [f"{name}: {note}" for note in grid.notes]
+        self._grid, self._separator = grid, separator
+        self._options, self._has_options = options or ReadOptions(), options is not None
+        broken = np.zeros(len(self), dtype=bool)
+        broken[list(grid.faults)] = True
+        self._strike(broken, None, grid.faults.__getitem__)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def find(self, *names: str) -> str | None:
+        """The first of `names` that is a column, spelt as in the table."""
+        known = {key(column): column for column in reversed(self.columns)}
+        found = (name if name in self.columns else known.get(key(name)) for name in names)
+        return next(filter(None, found), None)
+
+    def column(self, name: str) -> str:
+        """As `find`, for a column that must be there."""
+        if found := self.find(name):
+            return found
+        hint = did_you_mean(name, self.columns)
+        if all(map(is_figure, self.columns)):
+            hint = " The table needs a row of column names above its values."
+        raise InputError(f"{self.name}: there is no column {name!r}.{hint}")
+
+    def place(self, row: int, column: str | None = None) -> str:
+        """Where a row, counted from 0, is in the file: the start of a message."""
+        where = f"{self.name}, line {self.lines[row]}"
+        return f"{where}, column {self.column(column)!r}" if column else where
+
+    def note(self, text: str) -> None:
+        if (full := f"{self.name}: {text}") not in self.notes:
+            self.notes.append(full)
+
+    def texts(self, column: str) -> list[str]:
+        """The cells of a column without stray spaces. An empty cell is ""."""
+        return [clean(cell) for cell in self._cells(column)]
+
+    def labels(self, column: str) -> tuple[Codes, list[str]]:
+        """`distinct` of `texts`, which is the quick way through a long column of few values."""
+        codes, cells = distinct(self._cells(column))
+        merged, labels = distinct([clean(cell) for cell in cells])
+        return merged[codes], labels
+
+    def holds_numbers(self, column: str) -> bool:
+        """Whether most of the first filled cells of a column are numbers."""
+        return self._share_of_numbers(self._place_of(column)) > 0.5
+
+    def numbers(
+        self, column: str, *, required: bool = True, prepare: Callable[[str], str] | None = None
+    ) -> Floats:
+        """A column of finite numbers. Unless `required`, an empty or "n/a" cell is NaN.
+
+        `prepare` rewrites each cell first, for a source with marks of its own.
+        """
+        codes, cells = distinct(self._cells(column))
+        texts = [tidy(cell) for cell in cells]
+        if prepare:
+            texts = [prepare(text) for text in texts]
+        decimal = self._decimal(column, texts, codes)
+        values = np.array([parse_number(text, decimal) for text in texts], dtype=float)
+        values[np.isinf(values)] = np.nan
+        wanted = "a number" + f" with a decimal {decimal}" * any(
+            is_number(texts[place]) for place in np.flatnonzero(np.isnan(values))[:_SHOWN]
+        )
+        self._reject_unread(column, np.isnan(values), texts, codes, wanted, required)
+        return values[codes]
+
+    def dates(self, column: str, *, clock: str | None = None) -> NDArray[np.datetime64]:
+        """A column of moments, to the second. `clock` is a column with their times of day."""
+        cells = self._cells(column)
+        if clock:
+            pairs = zip(cells, self._cells(clock), strict=True)
+            cells = [f"{day.strip()} {hour.strip()}" for day, hour in pairs]
+        codes, cells = distinct(cells)
+        texts = [tidy(cell) for cell in cells]
+        order = self._date_order(column, texts, codes)
+        moments = self._on_one_clock(column, [parse_date(text, order) for text in texts])
+        seconds = np.array([(one - _EPOCH).total_seconds() if one else np.nan for one in moments])
+        unread = np.isnan(seconds)
+        self._reject_unread(column, unread, texts, codes, "a date like the others", True)
+        if any(SERIAL.fullmatch(text) for text in texts):
+            self.note(f"numbers in column {column!r} were read as a spreadsheet's serial dates.")
+        return np.where(unread, 0, seconds).round().astype("datetime64[s]")[codes]
+
+    def reject(self, rows: Flags, column: str, cause: str) -> None:
+        """Call some rows bad. `cause` follows the cell, as in "'-3' is negative"."""
+        if (rows & self.good).any():
+            cells = self._cells(column)
+            self._strike(rows, column, lambda row: f"{_quoted(cells[row])} {cause}")
+
+    def _strike(self, rows: Flags, column: str | None, cause: Callable[[int], str]) -> None:
+        bad = np.flatnonzero(rows & self.good).tolist()
+        if not bad:
+            return
+        problems = [f"{self.place(row, column)}: {cause(row)}." for row in bad[:_SHOWN]]
+        if len(bad) > _SHOWN:
+            lines = some_lines(self.lines[bad[_SHOWN:]].tolist())
+            problems.append(f"{self.name}: likewise {lines}.")
+        self.good[bad] = False
+        if self._options.skip_bad_rows and self.good.any():
+            self.notes += [f"skipped {problem}" for problem in problems]
+            return
+        if self._has_options and self.good.any():
+            problems[-1] += " Correct the file, or leave such rows out with --skip-bad-rows."
+        raise InputError(*problems)
+
+    def _reject_unread(
+        self, column: str, unread: Flags, texts: list[str], codes: Codes, wanted: str, needed: bool
+    ) -> None:
+        if not needed:
+            for place in np.flatnonzero(unread):
+                unread[place] = texts[place].lower() not in MISSING
+        self.reject(unread[codes], column, f"is not {wanted}")
+
+    def _place_of(self, column: str) -> int:
+        found = self.column(column)
+        same: Callable[[str], Any] = str if column in self.columns else key
+        first, *twins = (
+            place for place, name in enumerate(self._grid.header) if same(name) == same(found)
+        )
+        if any(self._grid.cells(twin) != self._grid.cells(first) for twin in twins):
+            raise InputError(f"{self.name}: two columns are named {found!r}. Rename one.")
+        return first
+
+    def _cells(self, column: str) -> list[str]:
+        return self._grid.cells(self._place_of(column))
+
+    def _sample(self, place: int) -> list[str]:
+        texts = (tidy(cell) for cell in self._grid.cells(place, sample=True))
+        return [text for text in texts if text.lower() not in MISSING]
+
+    def _share_of_numbers(self, place: int) -> float:
+        sample = self._sample(place)
+        return sum(map(is_number, sample)) / max(1, len(sample))
+
+    def _decimal(self, column: str, texts: list[str], codes: Codes) -> str:
+        if known := self._options.decimal or decimal_shown(texts):
+            return known
+        doubts = [place for place, text in enumerate(texts) if EITHER_WAY.fullmatch(text)]
+        commas = [place for place in doubts if "," in texts[place]]
+        if not doubts or (not commas and self._separator in ",|"):
+            return "point"
+        places = range(len(self._grid.header))
+        samples = (self._sample(place) for place in places if self._share_of_numbers(place) == 1)
+        shown = {decimal_shown(sample) for sample in samples} - {None}
+        if len(shown) == 1:
+            return str(shown.pop())
+        doubt = (commas or doubts)[0]
+        if not commas and self._separator == "\t":
+            self.note(f"the point in {texts[doubt]!r}, column {column!r}, was read as a decimal.")
+            return "point"
+        whole = texts[doubt].replace(",", "").replace(".", "")
+        advice = self._advice("--decimal point or --decimal comma", "Leave out thousands marks")
+        raise InputError(
+            f"{self.place(int(np.argmax(codes == doubt)), column)}: {texts[doubt]!r} is ambiguous: "
+            f"its mark may part thousands ({whole}) or decimals. {advice}."
+        )
+
+    def _date_order(self, column: str, texts: list[str], codes: Codes) -> str:
+        order, doubt = (self._options.dates, None) if self._options.dates else order_shown(texts)
+        if doubt is None:
+            return order or "day-first"
+        if "." in doubt[:3]:
+            self.note(f"dates such as {doubt!r} were read with the day first.")
+            return "day-first"
+        orders = "--dates day-first or --dates month-first"
+        orders += " or --dates year-first" * ("-" in doubt[:3])
+        raise InputError(
+            f"{self.place(int(np.argmax(codes == texts.index(doubt))), column)}: {doubt!r} is "
+            "ambiguous: no date in the column shows whether the day or the month comes first. "
+            f"{self._advice(orders, 'Write dates as 2020-12-31')}."
+        )
+
+    def _advice(self, options: str, rewrite: str) -> str:
+        return f"Say which with {options}" if self._has_options else rewrite
+
+    def _on_one_clock(self, column: str, moments: list[datetime | None]) -> list[datetime | None]:
+        """Moments without zones, on the clock of the zone that is furthest behind."""
+        offsets = {moment.utcoffset() for moment in moments if moment}
+        zones = [offset for offset in offsets if offset is not None]
+        if not zones:
+            return moments
+        # That is winter time, where a zone has summer time too.
+        base = min(zones)
+        if len(offsets) > 1:
+            hours = base / timedelta(hours=1)
+            self.note(f"the times in column {column!r} were all put on the clock of UTC{hours:+g}.")
+        return [one and _without_zone(one, base) for one in moments]
+
+
+def _without_zone(moment: datetime, base: timedelta) -> datetime:
+    offset = moment.utcoffset()
+    return moment if offset is None else moment.replace(tzinfo=None) - offset + base
+
+
+def _quoted(cell: str) -> str:
+    text = clean(cell)
+    return repr(text[:40] + "..." * (len(text) > 40)) if text else "an empty cell"
