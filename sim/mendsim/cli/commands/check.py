@@ -1,0 +1,36 @@
+"""`mendsim check`: find a scenario's errors, and read it back in words."""
+
+from typing import Annotated
+
+import typer
+
+from mendsim.cli.output import AsJson, print_json, say, warn
+from mendsim.errors import InputError
+
+
+def check(
+    scenario: Annotated[str, typer.Argument(help="A scenario file, or a shipped one's name.")],
+    as_json: AsJson = False,
+) -> None:
+    """Check a scenario, and read it back in words."""
+    from mendsim.scenario import checks
+    from mendsim.scenario.description import describe
+    from mendsim.scenario.limits import estimated_events
+    from mendsim.scenario.loading import load
+
+    loaded = load(scenario)
+    try:
+        warnings = checks.check(loaded)
+    except InputError as error:
+        raise InputError(*(f"{scenario}: {problem}" for problem in error.problems)) from None
+    if as_json:
+        events = round(estimated_events(loaded))
+        print_json({"scenario": loaded.to_dict(), "events": events, "warnings": warnings})
+    else:
+        say("\n".join(describe(loaded)))
+        say("\nThe scenario can run, but see the warnings." if warnings else "\nNo problems found.")
+    warn(warnings)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(check)

@@ -1,0 +1,53 @@
+"""`mendsim init`: copy a shipped scenario, to start one's own from."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mendsim.cli.output import say
+from mendsim.errors import InputError, did_you_mean
+from mendsim.files import write_text
+from mendsim.scenario.shipped import shipped
+
+
+def init(
+    name: Annotated[str, typer.Argument(help="A name from `mendsim examples`.")],
+    file: Annotated[
+        Path | None, typer.Argument(help="Where to put the copy. By default, NAME.toml.")
+    ] = None,
+) -> None:
+    """Copy a shipped scenario, to edit. It never overwrites a file."""
+    known = shipped()
+    source = known.get(name.removesuffix(".toml"))
+    if source is None:
+        raise InputError(
+            f"there is no shipped scenario {name!r}.{did_you_mean(name, known)} "
+            "To name your copy, add a file: mendsim init pipeline mine.toml"
+        )
+    target = file or Path(source.name)
+    if target.is_dir():
+        target /= source.name
+    _write_new(target, source.read_text(encoding="utf-8"))
+    quoted = shlex.quote(str(target))
+    say(f"Wrote {target}. Edit it, then:\n  mendsim check {quoted}\n  mendsim run {quoted}")
+
+
+def _write_new(target: Path, text: str) -> None:
+    try:
+        # Claiming the name first leaves no moment in which another's file could be replaced.
+        target.touch(exist_ok=False)
+    except FileExistsError:
+        raise InputError(
+            f"{target}: already exists, and is left as it is. Give another file name."
+        ) from None
+    try:
+        write_text(target, text)
+    except BaseException:
+        target.unlink()
+        raise
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(init)
