@@ -13,7 +13,7 @@ from mendsim.errors import InputError
 from mendsim.runs import spreadsheets
 from mendsim.runs.folder import FORMAT, SUMMARY, Folder, is_plain_name
 from mendsim.runs.recipe import Recipe, recorded_weather
-from mendsim.scenario.loading import load
+from mendsim.scenario.schema import Scenario
 from mendsim.scenario.writing import as_toml
 
 _ENVELOPE = ("format", "command", "version", "inputs", "scenarios", "tables")
@@ -33,17 +33,19 @@ def write_archive(folder: Folder, archive: Archive) -> None:
     recipe = archive.recipe
     if clashes := set(_ENVELOPE) & set(archive.results):
         raise ValueError(f"{SUMMARY} keeps these keys for itself: {sorted(clashes)}")
+    scenarios, files = _self_contained(recipe)
     summary = {
         "format": FORMAT,
         "command": recipe.command,
         "version": archive.version,
         "inputs": dict(recipe.inputs),
-        "scenarios": list(recipe.scenarios),
         **archive.results,
         "seed": recipe.seed,
+        # Read back from here, since the TOML copies invite editing.
+        "scenarios": scenarios,
         "tables": {name: spreadsheets.layout(table) for name, table in archive.tables.items()},
     }
-    files = _scenario_files(recipe)
+    files |= {f"{name}.toml": as_toml(data).encode() for name, data in scenarios.items()}
     files |= {f"{name}.csv": spreadsheets.to_csv(table) for name, table in archive.tables.items()}
     files[SUMMARY] = (json.dumps(summary, indent=2, allow_nan=False) + "\n").encode()
     replications = archive.results.get("replications")
@@ -55,9 +57,9 @@ def read_archive(path: Path) -> Archive:
     folder = path.parent if path.name == SUMMARY else path
     summary = _read_summary(folder)
     try:
-        if not all(map(is_plain_name, [*summary["scenarios"], *summary["tables"]])):
+        if not all(map(is_plain_name, summary["tables"])):
             raise LookupError("plain file names")
-        scenarios = {name: load(folder / f"{name}.toml") for name in summary["scenarios"]}
+        scenarios = {name: _scenario(data, folder) for name, data in summary["scenarios"].items()}
         tables = {
             name: spreadsheets.read_csv(folder / f"{name}.csv", layout)
             for name, layout in summary["tables"].items()
@@ -96,15 +98,23 @@ def _read_summary(folder: Path) -> dict[str, Any]:
     return summary
 
 
-def _scenario_files(recipe: Recipe) -> dict[str, bytes]:
-    """The scenarios, with copies of the files that they refer to."""
+def _self_contained(recipe: Recipe) -> tuple[dict[str, dict[str, Any]], dict[str, bytes]]:
+    """The scenarios' values, and copies of the files that those now refer to."""
+    scenarios = {name: scenario.to_dict() for name, scenario in recipe.scenarios.items()}
     files = {}
-    for name, scenario in recipe.scenarios.items():
-        data = scenario.to_dict()
+    for name, data in scenarios.items():
         for number, weather in enumerate(recorded_weather(data), 1):
             source = Path(weather["record"])
             copy = f"{name}-weather-{number}{source.suffix}"
             weather["record"] = copy if is_plain_name(copy) else Path(copy).stem
             files[weather["record"]] = source.read_bytes()
-        files[f"{name}.toml"] = as_toml(data).encode()
-    return files
+    return scenarios, files
+
+
+def _scenario(data: dict[str, Any], folder: Path) -> Scenario:
+    for weather in recorded_weather(data):
+        weather["record"] = str(folder.absolute() / weather["record"])
+    try:
+        return Scenario(**data)
+    except InputError as error:
+        raise InputError(*(f"{folder / SUMMARY}: {each}" for each in error.problems)) from error

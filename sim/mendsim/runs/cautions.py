@@ -1,19 +1,22 @@
 """Reasons not to take a run's numbers at face value."""
 
-from mendsim.rules.metrics import Diagnostics
-from mendsim.runs.statistics import Floats, estimate_mean
+from mendsim.rules.metrics import Diagnostics, Measures
+from mendsim.runs.statistics import Floats, estimate, estimate_mean
 from mendsim.scenario.schema import Scenario
 from mendsim.wording import number
 
 # A Poisson count of 30 is known only to within about 36%.
 FEW_EVENTS = 30
 _NAMED = 4
+_LONG_QUEUE = 10
+_OVERWORKED = 0.75
 
 
-def cautions(scenario: Scenario, diagnostics: Diagnostics) -> list[str]:
+def cautions(scenario: Scenario, measures: Measures, diagnostics: Diagnostics) -> list[str]:
     found = _few_events(diagnostics)
     for name, (average, last) in diagnostics.queues.items():
-        if _is_growing(average, last, scenario.run.warmup, scenario.run.horizon):
+        rising = _ends_high(average, last, scenario.run.warmup, scenario.run.horizon)
+        if rising and not _is_a_cycle(scenario, measures, name, float((last - average).mean())):
             found.append(
                 f"The queue for {name} is still growing at the horizon: {number(last.mean(), 3)}"
                 f" waiting at the end, {number(average.mean(), 3)} on average."
@@ -40,11 +43,23 @@ def _few_events(diagnostics: Diagnostics) -> list[str]:
     ]
 
 
-def _is_growing(average: Floats, last: Floats, warmup: float, horizon: float) -> bool:
+def _ends_high(average: Floats, last: Floats, warmup: float, horizon: float) -> bool:
     """Whether a queue ends, beyond doubt, at least half as far above its mean as if it grew."""
     steady_rise = average.mean() * horizon / (horizon + 2 * warmup)
     rise = estimate_mean(last - average, confidence=0.99)
     if last.mean() < 1 or (rise.mean or 0.0) < steady_rise / 2:
         return False
     # With few replications there is no test, but a queue this long in each is seldom chance.
-    return (rise.low or 0.0) > 0 or bool((last - average).min() >= 10)
+    return (rise.low or 0.0) > 0 or bool((last - average).min() >= _LONG_QUEUE)
+
+
+def _is_a_cycle(scenario: Scenario, measures: Measures, queue: str, rise: float) -> bool:
+    """Whether the horizon merely falls at a bad moment: before a top-up, at night, in winter."""
+    table, _, name = queue.partition(".")
+    if table == "crews":
+        busy = estimate(measures, f"{queue}.utilisation").mean
+        return busy is not None and busy < _OVERWORKED and rise < _LONG_QUEUE
+    depots = scenario.parts[name].depots.values()
+    span = scenario.run.warmup + scenario.run.horizon
+    topped_up = any(depot.policy == "periodic" and (depot.every or 0) < span for depot in depots)
+    return topped_up and all(depot.policy != "none" for depot in depots)

@@ -14,7 +14,9 @@ from mendsim.errors import InputError
 from mendsim.runs import engines
 from mendsim.runs.pools import Calls, dispatched, unordered
 
-PATIENCE_SECONDS = 20
+PATIENCE_SECONDS = 10
+# Workers may still be starting when the command is given.
+WORKERS_SECONDS = 30
 
 
 class ClusterPool:
@@ -72,7 +74,7 @@ class ClusterPool:
 
     def _count_workers(self) -> int:
         try:
-            self._client.wait_for_workers(1, timeout=PATIENCE_SECONDS)
+            self._client.wait_for_workers(1, timeout=WORKERS_SECONDS)
         except TimeoutError as error:
             raise self._problem(
                 f"no workers. Start some with: dask worker {self._address}"

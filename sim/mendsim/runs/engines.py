@@ -2,6 +2,7 @@
 
 from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 from threading import Lock
 from typing import Any
 
@@ -37,6 +38,8 @@ def ready_engine(name: str) -> Any:
 
 
 def is_compiled() -> bool:
+    if not find_spec("mendsim.compiled.cache"):
+        return False
     from mendsim.compiled.cache import is_cached
 
     return is_cached()
@@ -45,6 +48,8 @@ def is_compiled() -> bool:
 @cache
 def build() -> str:
     """Names this copy of mendsim. Two that agree give the same numbers."""
+    if not find_spec("mendsim.compiled.cache"):
+        return __version__
     from mendsim.compiled.cache import fingerprint
 
     return f"{__version__} ({fingerprint()[:12]})"

@@ -4,6 +4,7 @@ import json
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import ExitStack
+from hashlib import file_digest, sha256
 from pathlib import Path
 from typing import Any, Self
 
@@ -17,7 +18,8 @@ SUMMARY = "summary.json"
 MANIFEST = ".mendsim.json"
 CHECKPOINT = "checkpoint.sqlite"
 
-_USUAL = (SUMMARY, CHECKPOINT, "metrics.csv", "replications.csv", "report.html")
+# Looked for at the start, so that a clash is not found only after hours of work.
+_USUAL = (SUMMARY, "metrics.csv", "replications.csv", "report.html")
 _DRAFT = re.compile(r"\.[0-9a-f]{12}\.part")
 _WAY_OUT = "Choose another folder, or give --overwrite"
 
@@ -34,8 +36,11 @@ class Folder:
         if path.exists() and not path.is_dir():
             raise InputError(f"{path}: is a file, and --out needs a folder.")
         manifest = self._read_manifest()
+        if recipe is None and manifest["identity"] is None:
+            raise InputError(f"{path}: not a folder that mendsim saved, as it has no {MANIFEST}.")
         self._identity = recipe.identity() if recipe else manifest["identity"]
-        self._files: set[str] = set(manifest["files"])
+        # For each file, the digests that it may have: two while it is being replaced.
+        self._files: dict[str, list[str]] = manifest["files"]
         # The run whose results are there, which stay until those of the next are ready.
         self._saved: dict[str, Any] = manifest["saved"]
         different = manifest["identity"] not in (None, self._identity)
@@ -44,13 +49,16 @@ class Folder:
                 f"{path}: holds a different run (another command, scenario, seed or input)."
                 f" {_WAY_OUT} to replace it."
             )
+        if manifest["identity"] is None:
+            self._refuse_foreign([MANIFEST, CHECKPOINT])
         if recipe:
             self._refuse_foreign([*_USUAL, *(f"{name}.toml" for name in recipe.scenarios)])
         path.mkdir(parents=True, exist_ok=True)
         if manifest["identity"] is None:
-            # Noted before the file exists, or a kill would leave it looking like the user's.
-            self._own([CHECKPOINT])
-            (path / CHECKPOINT).unlink(missing_ok=True)
+            if overwrite:
+                (path / CHECKPOINT).unlink(missing_ok=True)
+            # Written first, or a kill would leave the checkpoint looking like the user's.
+            self._write_manifest()
         self.checkpoint = Checkpoint(path / CHECKPOINT)
         try:
             self._tidy(different)
@@ -66,10 +74,8 @@ class Folder:
 
     def add(self, name: str, content: bytes) -> None:
         """Write one more file, such as a report, which goes when the results are replaced."""
-        self._refuse_foreign([name])
-        self._own([name])
-        with replacing(self.path / name) as stream:
-            stream.write(content)
+        self._write({name: content})
+        self._write_manifest()
 
     def replace(self, files: Mapping[str, bytes], replications: int) -> None:
         """Put a run's results in place of the old ones. A failure leaves the old ones whole."""
@@ -79,22 +85,31 @@ class Folder:
                 f"{self.path}: holds {self._saved['replications']:,} replications of this run,"
                 f" more than these {replications:,}. {_WAY_OUT} to replace them."
             )
+        self._write(files)
+        for name in set(self._files) - set(files):
+            # A trace is as true of a longer run; a report is not.
+            if not (same and name.endswith(".csv")):
+                if self._is_ours(name):
+                    (self.path / name).unlink()
+                del self._files[name]
+        self._saved = {"identity": self._identity, "replications": replications}
+        self._write_manifest()
+
+    def _write(self, files: Mapping[str, bytes]) -> None:
         self._refuse_foreign(files)
-        self._own(files)
+        digests = {name: sha256(content).hexdigest() for name, content in files.items()}
+        for name, digest in digests.items():
+            self._files.setdefault(name, []).append(digest)
+        self._write_manifest()
         with ExitStack() as drafts:
             # Drafts take their places in reverse, so the summary comes last and vouches for all.
             for name in sorted(files, key=lambda name: name != SUMMARY):
                 stream = drafts.enter_context(replacing(self.path / name))
                 stream.write(files[name])
                 stream.flush()
-            (self.path / SUMMARY).unlink(missing_ok=True)
-        for name in self._files - {*files, CHECKPOINT}:
-            # A trace is as true of a longer run; a report is not.
-            if not (same and name.endswith(".csv")):
-                (self.path / name).unlink(missing_ok=True)
-                self._files.remove(name)
-        self._saved = {"identity": self._identity, "replications": replications}
-        self._own([])
+            if SUMMARY in files:
+                (self.path / SUMMARY).unlink(missing_ok=True)
+        self._files |= {name: [digest] for name, digest in digests.items()}
 
     def _tidy(self, different: bool) -> None:
         for entry in self.path.iterdir():
@@ -102,23 +117,28 @@ class Folder:
                 entry.unlink()
         if different:
             self.checkpoint.clear()
-            self._own([])
+            self._write_manifest()
+
+    def _is_ours(self, name: str) -> bool:
+        if name not in self._files or not (self.path / name).is_file():
+            return False
+        with (self.path / name).open("rb") as stream:
+            return file_digest(stream, "sha256").hexdigest() in self._files[name]
 
     def _refuse_foreign(self, names: Iterable[str]) -> None:
-        foreign = [n for n in names if n not in self._files and (self.path / n).exists()]
+        foreign = [n for n in names if (self.path / n).exists() and not self._is_ours(n)]
         if foreign and not self._overwrite:
             raise InputError(
                 f"{self.path}: saving here would replace {', '.join(foreign)},"
-                f" which mendsim did not write. {_WAY_OUT}."
+                f" which you wrote or changed. {_WAY_OUT}."
             )
 
-    def _own(self, names: Iterable[str]) -> None:
-        self._files.update(names)
+    def _write_manifest(self) -> None:
         manifest = {
             "format": FORMAT,
             "identity": self._identity,
             "saved": self._saved,
-            "files": sorted(self._files),
+            "files": dict(sorted(self._files.items())),
         }
         write_text(self.path / MANIFEST, json.dumps(manifest, indent=2) + "\n")
 
@@ -127,10 +147,15 @@ class Folder:
         try:
             found = json.loads((self.path / MANIFEST).read_bytes())
             if found["format"] == FORMAT and all(map(is_plain_name, found["files"])):
-                return {key: found[key] for key in ("identity", "saved", "files")}
+                files = {name: list(found["files"][name]) for name in found["files"]}
+                return {
+                    "identity": found["identity"],
+                    "saved": dict(found["saved"]),
+                    "files": files,
+                }
         except (FileNotFoundError, ValueError, LookupError, TypeError):
             pass
-        return {"identity": None, "saved": {}, "files": []}
+        return {"identity": None, "saved": {}, "files": {}}
 
 
 def is_plain_name(name: str) -> bool:

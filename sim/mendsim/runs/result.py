@@ -128,12 +128,12 @@ def metric_rows(measures: Measures) -> dict[str, dict[str, Any]]:
 
 def metrics_table(rows: Mapping[str, Mapping[str, Any]]) -> pd.DataFrame:
     columns = {key: pd.array([row[key] for row in rows.values()], "Float64") for key in NUMBERS}
-    units = pd.array([row["unit"] for row in rows.values()], "string")
+    units = [row["unit"] for row in rows.values()]
     return pd.DataFrame({**columns, "unit": units}, pd.Index(list(rows), name="metric"))
 
 
 def replications_table(measures: Measures) -> pd.DataFrame:
-    index = pd.Index(range(len(measures.numerators)), dtype="Int64", name="replication")
+    index = pd.RangeIndex(len(measures.numerators), name="replication")
     return pd.DataFrame(values(measures), index, list(measures.names)).astype("Float64")
 
 

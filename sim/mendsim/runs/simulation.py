@@ -7,6 +7,7 @@ from os import PathLike
 import numpy as np
 
 from mendsim.errors import InputError
+from mendsim.rules.layout import lay_out
 from mendsim.rules.metrics import diagnose, measure
 from mendsim.runs import precision as stopping
 from mendsim.runs.cautions import cautions
@@ -24,7 +25,11 @@ from mendsim.runs.statistics import Estimate, Floats, estimate
 from mendsim.scenario.checks import check
 from mendsim.scenario.loading import load
 from mendsim.scenario.plan import Plan
+from mendsim.scenario.planning import build_plan
 from mendsim.scenario.schema import MOST_REPLICATIONS, Scenario
+
+# A result holds every replication, at about 50 bytes of memory for each number in its ledger.
+MOST_NUMBERS = 200_000_000
 
 
 def simulate(
@@ -63,6 +68,7 @@ def simulate(
         stopping.check_precision(precision)
         count = max(count, stopping.FEWEST_REPLICATIONS)
     traced = _traced_replication(trace, count)
+    most = _most_replications(scenario, count)
     with Runner(
         recipe_of(scenario, precision),
         work=work_of(scenario) * count,
@@ -75,7 +81,7 @@ def simulate(
     ) as runner:
         plan, rows = _replicate(runner, scenario, 0, count)
         if precision is not None:
-            rows = _tighten(runner, scenario, plan, rows, precision)
+            rows = _tighten(runner, scenario, plan, rows, precision, most)
             warnings += _precision_warnings(_total(plan, rows), len(rows), precision)
             scenario = resolve(scenario, len(rows), None)
             runner.recipe = recipe_of(scenario, precision)
@@ -110,9 +116,19 @@ def summarise(
         metrics=metrics_table(metric_rows(measures)),
         replications=replications_table(measures),
         downtime_by_month=by_month(diagnostics.downtime_by_month.mean(axis=0)),
-        warnings=(*warnings, *cautions(scenario, diagnostics)),
+        warnings=(*warnings, *cautions(scenario, measures, diagnostics)),
         engine=engine,
     )
+
+
+def _most_replications(scenario: Scenario, count: int) -> int:
+    most = min(MOST_REPLICATIONS, MOST_NUMBERS // lay_out(build_plan(scenario)).width)
+    if count > most:
+        raise InputError(
+            f"run.replications: a scenario with so many metrics can have at most {most:,},"
+            f" not {count:,}. Lengthen run.horizon instead."
+        )
+    return most
 
 
 def _traced_replication(trace: bool | int, count: int) -> int | None:
@@ -133,9 +149,8 @@ def _total(plan: Plan, rows: Floats) -> Estimate:
 
 
 def _tighten(
-    runner: Runner, scenario: Scenario, plan: Plan, rows: Floats, precision: float
+    runner: Runner, scenario: Scenario, plan: Plan, rows: Floats, precision: float, most: int
 ) -> Floats:
-    most = MOST_REPLICATIONS
     while True:
         total, count = _total(plan, rows), len(rows)
         wanted = stopping.next_look(total, count, precision, most)

@@ -10,7 +10,16 @@ from mendsim.errors import InputError
 
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 _RISKY = ("=", "+", "-", "@", "\t", "\r", "\n", "'")
-_DTYPES = {"boolean": "boolean", "integer": "Int64", "number": "Float64", "text": "string"}
+_DTYPES: dict[str, Any] = {
+    "boolean": "bool",
+    "integer": "int64",
+    "number": "float64",
+    "text": str,
+    "optional boolean": "boolean",
+    "optional integer": "Int64",
+    "optional number": "Float64",
+    "optional text": "string",
+}
 
 
 def layout(table: pd.DataFrame) -> dict[str, Any]:
@@ -22,8 +31,10 @@ def layout(table: pd.DataFrame) -> dict[str, Any]:
 def to_csv(table: pd.DataFrame) -> bytes:
     flat = _flat(table).copy(deep=False)
     for name, column in list(flat.items()):
-        if _kind(column) == "text":
-            flat[name] = column.astype(object).map(_guard, na_action="ignore")
+        if (kind := _kind(column)).endswith("text"):
+            guarded = column.astype(object).map(_guard, na_action="ignore")
+            # Empty text needs a mark only where it must be told from a missing value.
+            flat[name] = guarded.mask(guarded == "'", "") if kind == "text" else guarded
     header = [_guard(name) for name in flat.columns]
     text = flat.to_csv(index=False, header=header, lineterminator="\r\n")
     # Excel takes a file for UTF-8 only by its byte-order mark.
@@ -31,15 +42,16 @@ def to_csv(table: pd.DataFrame) -> bytes:
 
 
 def read_csv(path: Path, expected: dict[str, Any]) -> pd.DataFrame:
-    kinds = list(expected["columns"].values())
+    kinds = dict(enumerate(expected["columns"].values()))
+    numbers = {at for at, kind in kinds.items() if kind.endswith("number")}
     try:
         table = pd.read_csv(
             path,
-            # Only plain floats are parsed to the last bit.
-            dtype={at: "float64" if k == "number" else _DTYPES[k] for at, k in enumerate(kinds)},
+            dtype={at: _DTYPES[kind] for at, kind in kinds.items() if at not in numbers},
+            # Not every version of pandas reads a number back to the last bit.
+            converters=dict.fromkeys(numbers, _number),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
         )
     except ValueError as error:
         raise _changed(path, str(error).strip().rstrip(".")) from error
@@ -49,8 +61,10 @@ def read_csv(path: Path, expected: dict[str, Any]) -> pd.DataFrame:
     if len(table) != expected["rows"]:
         raise _changed(path, f"it has {len(table):,} rows, not {expected['rows']:,}")
     for name, kind in expected["columns"].items():
-        column = table[name].map(_unguard, na_action="ignore") if kind == "text" else table[name]
-        table[name] = column.astype(pd.api.types.pandas_dtype(_DTYPES[kind]))
+        column = table[name].fillna("") if kind == "text" else table[name]
+        if kind.endswith("text"):
+            column = column.map(_unguard, na_action="ignore")
+        table[name] = column.astype(_DTYPES[kind])
     return table if expected["index"] is None else table.set_index(expected["index"])
 
 
@@ -59,16 +73,18 @@ def _flat(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def _kind(column: "pd.Series[Any]") -> str:
-    if types.is_bool_dtype(column):
-        return "boolean"
-    if types.is_integer_dtype(column):
-        return "integer"
-    return "number" if types.is_numeric_dtype(column) else "text"
+    if not types.is_numeric_dtype(column):
+        return "optional text" if column.hasnans else "text"
+    kind = {"b": "boolean", "i": "integer", "u": "integer"}.get(column.dtype.kind, "number")
+    return f"optional {kind}" if types.is_extension_array_dtype(column) else kind
+
+
+def _number(text: str) -> float:
+    return float(text or "nan")
 
 
 def _guard(value: object) -> str:
     text = str(value)
-    # Marking empty text tells it from a missing value.
     return f"'{text}" if text.startswith(_RISKY) or not text.strip() else text
 
 

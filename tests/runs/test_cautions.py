@@ -1,0 +1,59 @@
+import pytest
+
+from mendsim import Scenario, simulate
+
+
+def queue(load, **run):
+    """Nearly an M/M/1 queue: so many units that those in the queue hardly slow the failures."""
+    failure = {
+        "life": {"law": "exponential", "mean": "20000 h"},
+        "repair": {"law": "exponential", "mean": f"{100 * load} h"},
+        "crew": "fitters",
+    }
+    return Scenario(
+        run={"horizon": "10000 h", "replications": 10, **run},
+        equipment={"pump": {"count": 200, "failures": {"wear": failure}}},
+        crews={"fitters": {"count": 1}},
+    )
+
+
+def warned(scenario, words):
+    return any(words in warning for warning in simulate(scenario, jobs=1).warnings)
+
+
+@pytest.mark.parametrize(
+    "run", [{}, {"replications": 1}, {"horizon": "5000 h", "warmup": "5000 h"}]
+)
+def test_an_overloaded_crew_is_warned_of(run):
+    assert warned(queue(2.0, **run), "crews.fitters is still growing")
+
+
+def test_a_busy_crew_that_keeps_up_is_not():
+    assert simulate(queue(0.7), jobs=1).warnings == ()
+
+
+def test_backorders_that_are_never_filled_are_warned_of(shop):
+    changes = {"parts.seal.depots.store.policy": "none", "equipment.pump.count": 20}
+    scenario = shop.with_values({**changes, "run.horizon": "1000 h"})
+    assert warned(scenario, "parts.seal is still growing")
+
+
+def test_backorders_that_each_top_up_clears_are_not():
+    failure = {"life": {"law": "exponential", "mean": "10 years"}, "part": "seal"}
+    store = {"stock": 1, "policy": "periodic", "every": "1 year"}
+    scenario = Scenario(
+        run={"horizon": "10 years", "replications": 20},
+        equipment={"pump": {"count": 50, "failures": {"seal": failure}}},
+        parts={"seal": {"depots": {"store": store}}},
+    )
+    assert not warned(scenario, "still growing")
+
+
+def test_a_rare_failure_is_warned_of(shop):
+    rare = shop.with_values({"equipment.pump.failures.seal.life.mean": "10 years"})
+    assert warned(rare, "few events in all the replications together: equipment.pump.failures")
+
+
+def test_a_failure_that_keeps_a_timetable_is_not(shop):
+    fixed = shop.with_values({"equipment.pump.failures.seal.life": "7000 h"})
+    assert not warned(fixed, "few events")
