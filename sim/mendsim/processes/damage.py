@@ -1,0 +1,41 @@
+"""Storms, floods and accidents, as a process for each unit that they threaten."""
+
+from typing import TYPE_CHECKING
+
+from mendsim.processes.blank import Steps
+from mendsim.processes.clock import turn
+from mendsim.processes.jobs import Job
+from mendsim.rules import damage, events, order
+from mendsim.scenario.plan import NONE
+
+if TYPE_CHECKING:
+    from mendsim.processes.equipment import Duty
+    from mendsim.processes.plant import Plant
+
+
+def threaten(plant: "Plant", threat: "Duty") -> Steps:
+    unit = threat.unit
+    while True:
+        yield plant.clock.at(damage.next_strike(plant, threat), turn(order.DAMAGE, threat.index))
+        if unit.written_off:
+            return
+        outcome = damage.strike(threat)
+        if outcome == damage.REPAIRABLE:
+            pieces = damage.damaged_parts(threat, threat.kind.quantity)
+            events.log_job(plant, events.DAMAGED, threat, NONE, pieces)
+            Job(plant, threat, pieces)
+        elif outcome == damage.WRECKED:
+            _wreck(plant, threat)
+        unit.review()
+        unit.pace()
+
+
+def _wreck(plant: "Plant", threat: "Duty") -> None:
+    kind = threat.kind
+    exposed = kind.quantity - (threat.job.pieces if threat.job else 0)
+    damage.write_off(plant, threat)
+    for duty in threat.unit.duties:
+        if duty.job:
+            duty.job.cancel()
+    if kind.salvage:
+        plant.parts[kind.part].salvage(threat, exposed - damage.damaged_parts(threat, exposed))

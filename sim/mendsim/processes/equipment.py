@@ -1,0 +1,151 @@
+"""Units: each wears as it operates, fails, and is raised for planned work."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from mendsim.processes.blank import Steps, blank
+from mendsim.processes.clock import Alarm, turn
+from mendsim.processes.damage import threaten
+from mendsim.processes.jobs import Job
+from mendsim.rules import layout, order, state, units, upkeep, wear
+from mendsim.rules.ledger import change
+from mendsim.scenario import plan
+
+if TYPE_CHECKING:
+    from mendsim.processes.plant import Plant
+
+
+class Group(state.Group):
+    def __init__(self, plant: "Plant", index: int, spec: plan.Group) -> None:
+        blank(self, state.Group)
+        self.index, self.spec = index, spec
+        self.down = plant.gauges[plant.layout.down + index]
+        self.in_system = spec.first_parent < spec.last_parent
+        first = len(plant.units)
+        self.units = [Unit(plant, self, first + place, place) for place in range(spec.size)]
+        plant.units.extend(self.units)
+
+
+class Duty(state.Duty):
+    unit: "Unit"
+
+    def __init__(self, plant: "Plant", unit: "Unit", kind: plan.Kind) -> None:
+        blank(self, state.Duty)
+        self.unit, self.kind, self.index = unit, kind, next(plant.duty_numbers)
+        self.job: Job | None = None
+        self.turn = turn(order.JOB, self.index)
+        if kind.policy == plan.CALENDAR:
+            self.alarm = Alarm(plant.clock, turn(order.DATE, self.index))
+            plant.clock.process(self._keep_dates(plant))
+        elif kind.role == plan.DAMAGE:
+            plant.clock.process(threaten(plant, self))
+
+    def _keep_dates(self, plant: "Plant") -> Steps:
+        while True:
+            self.alarm.set(upkeep.next_date(self))
+            yield self.alarm.wait()
+            if self.unit.written_off:
+                return
+            self.dates_past += 1
+            if not self.open:
+                Job(plant, self, self.kind.quantity)
+
+
+class Unit(state.Unit):
+    group: Group
+    duties: Sequence[Duty]
+
+    def __init__(self, plant: "Plant", group: Group, index: int, place: int) -> None:
+        blank(self, state.Unit)
+        self.plant, self.group, self.index, self.place = plant, group, index, place
+        kinds = plant.kinds[group.spec.first_kind : group.spec.last_kind]
+        self.duties = [Duty(plant, self, kind) for kind in kinds]
+        self.duty_count = len(kinds)
+        self.modes = self.duties[: group.spec.modes]
+        self.tasks = [duty for duty in self.duties if duty.kind.role == plan.TASK]
+        self.holder: Job | None = None
+        self.cause: state.Gauge | None = None  # where its downtime goes, while it is down
+        self.alarm = Alarm(plant.clock, turn(order.WEAR, index))
+        units.start_unit(plant, self)
+        self.pace()
+        plant.clock.process(self._wear())
+
+    def _wear(self) -> Steps:
+        plant = self.plant
+        while True:
+            yield self.alarm.wait()
+            units.reach_due(plant, self)
+            for duty in self.duties:
+                if duty.due > self.clock:
+                    continue
+                if duty.kind.role == plan.FAILURE:
+                    wear.end_stage(plant, duty)
+                    if duty.repeats > wear.MOST_REPEATS:
+                        raise wear.worn_out(plant.names, duty.kind_index)
+                    if not duty.failed or duty.kind.hidden:
+                        continue
+                Job(plant, duty, duty.kind.quantity)
+            self.review()
+            self.pace()
+
+    def review(self) -> None:
+        """Work out whether the unit is down, and what that is put down to."""
+        plant = self.plant
+        cause, stage = None, 0
+        if self.written_off:
+            cause = plant.gauges[layout.WRITTEN_OFF]
+        else:
+            if self.hidden_stops:
+                cause = plant.gauges[layout.HIDDEN]
+            for duty in self.duties:
+                job = duty.job
+                if job is not None and job.stops and job.stage > stage:
+                    cause, stage = job.cause, job.stage
+        before, self.cause = self.cause, cause
+        if cause is before:
+            return
+        if before is not None:
+            change(plant, before, -1.0)
+        if cause is not None:
+            change(plant, cause, 1.0)
+        if before is None or cause is None:
+            units.count_down(plant, self, 1 if before is None else -1)
+            if self.group.in_system:
+                plant.structure.changed[self] = None
+
+    def pace(self) -> None:
+        """Start or stop the operating clock, and set the alarm by it."""
+        units.set_operating(self.plant, self, self.cause is None)
+        self.alarm.set(units.next_wear(self.plant, self))
+
+    def follow_up(self, done: Duty) -> None:
+        """Cancel and raise other jobs in the light of one that has just ended."""
+        plant, kind = self.plant, done.kind
+        if kind.role == plan.INSPECTION:
+            self._inspect(done)
+            return
+        for task in self.tasks:
+            if kind.restores == plan.RENEWAL and upkeep.follow_renewal(plant, task) and task.job:
+                task.job.cancel()
+            if kind.role != plan.TASK and upkeep.joins_repair(plant, task):
+                Job(plant, task, task.kind.quantity)
+                if task.kind.policy == plan.CALENDAR:
+                    task.alarm.set(upkeep.next_date(task))
+
+    def _inspect(self, inspection: Duty) -> None:
+        for mode in self.modes:
+            if not upkeep.sees(inspection, mode):
+                continue
+            if upkeep.finds_failure(self.plant, mode):
+                Job(self.plant, mode, mode.kind.quantity)
+            for task in self.tasks:
+                if upkeep.calls_for(self.plant, task, mode):
+                    Job(self.plant, task, task.kind.quantity)
+
+    def recall_jobs(self) -> None:
+        """Put the jobs that stood aside for this unit's holder back in their queues."""
+        for duty in self.duties:
+            job = duty.job
+            if job is not None and job.aside:
+                job.aside = False
+                job.crew.enqueue(job)

@@ -1,0 +1,101 @@
+"""One replication: everything in the Plan as objects and processes, and the loop that runs them."""
+
+import itertools
+from collections.abc import Sequence
+
+from mendsim.errors import InputError
+from mendsim.processes.blank import Steps
+from mendsim.processes.clock import Clock, turn
+from mendsim.processes.crews import Crew, dispatch
+from mendsim.processes.depots import Depot, Part
+from mendsim.processes.equipment import Group, Unit
+from mendsim.processes.systems import Structure, System
+from mendsim.processes.transport import Fleet
+from mendsim.processes.weather import Weather
+from mendsim.rules import order, state
+from mendsim.rules.calendar import month_start
+from mendsim.rules.layout import JANUARY, gauge_prices, lay_out
+from mendsim.rules.ledger import close_books, redirect
+from mendsim.rules.stock import close_depot
+from mendsim.rules.streams import branch
+from mendsim.rules.trace import MOST_EVENTS, TOO_LONG
+from mendsim.rules.units import read_clock
+from mendsim.scenario.plan import Plan
+
+
+class Gauge(state.Gauge):
+    def __init__(self, column: int, price: float, start: float) -> None:
+        self.level, self.since, self.column, self.price = 0.0, start, column, price
+
+
+class Plant(state.World):
+    groups: Sequence[Group]
+    depots: Sequence[Depot]
+    systems: Sequence[System]
+
+    def __init__(self, plan: Plan, seed: int, replication: int, *, tracing: bool = False) -> None:
+        self.now, self.start, self.end = 0.0, plan.start, plan.end
+        self.interest = plan.interest or 0.0
+        self.root = branch(seed, replication)
+        self.tracing = tracing
+        self.trace: list[tuple[float, ...]] = []
+        self.layout = lay_out(plan)
+        self.row = [0.0] * self.layout.width
+        prices = enumerate(gauge_prices(plan, self.layout))
+        self.gauges = [Gauge(column, price, plan.start) for column, price in prices]
+        self.laws, self.values, self.links = plan.laws, plan.values, plan.links
+        self.kinds, self.crew_specs, self.names = plan.kinds, plan.crews, plan.names
+        self.clock = Clock(plan.end)
+        self.tickets, self.duty_numbers = itertools.count(1), itertools.count()
+        self.crews_in_demand: dict[Crew, None] = {}
+        self.structure = Structure(self)
+        self.units: list[Unit] = []
+        self.weathers = [Weather(self, *row) for row in enumerate(plan.weathers)]
+        self.fleets = [Fleet(self, *row) for row in enumerate(plan.transports)]
+        self.crews = [Crew(self, *row) for row in enumerate(plan.crews)]
+        self.parts = [Part(self, *row) for row in enumerate(plan.parts)]
+        self.depots = [Depot(self, *row) for row in enumerate(plan.depots)]
+        self.groups = [Group(self, *row) for row in enumerate(plan.groups)]
+        self.systems = [System(self, *row) for row in enumerate(plan.systems)]
+
+    def record(self, event: int, unit: int, kind: int, subject: int, value: float) -> None:
+        if len(self.trace) == MOST_EVENTS:
+            raise InputError(TOO_LONG)
+        self.trace.append((self.now, event, unit, kind, subject, value))
+
+    def run(self) -> None:
+        self._open()
+        clock, structure, in_demand = self.clock, self.structure, self.crews_in_demand
+        while True:
+            time = clock.peek()
+            if time > self.now:
+                if in_demand and dispatch(self):
+                    continue
+                if structure.changed:
+                    structure.settle()
+                    continue
+                if clock.peek() >= self.end:
+                    break
+                self.now = clock.peek()
+            clock.step()
+        self._close()
+
+    def _open(self) -> None:
+        self.clock.process(self._turn_months())
+        for depot in self.depots:
+            depot.restock()
+        self.structure.changed = dict.fromkeys(unit for unit in self.units if unit.group.in_system)
+        self.structure.settle()
+
+    def _turn_months(self) -> Steps:
+        for month in itertools.count(1):
+            yield self.clock.at(month_start(month), turn(order.MONTH))
+            redirect(self, self.gauges[JANUARY], JANUARY + month % 12)
+
+    def _close(self) -> None:
+        self.now = self.end
+        for unit in self.units:
+            read_clock(self, unit)
+        for depot in self.depots:
+            close_depot(self, depot)
+        close_books(self, len(self.gauges))

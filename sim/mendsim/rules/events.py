@@ -1,0 +1,32 @@
+"""What the trace can hold. A row is the time, the event, a unit, a kind, a subject and a value."""
+
+from typing import Final
+
+from mendsim.rules.sharing import compilable
+from mendsim.rules.state import Duty, Unit, World
+from mendsim.scenario.plan import NONE
+
+WIDTH: Final = 6
+
+WORN, FAILED, FOUND, DAMAGED, WRITTEN_OFF, DOWN, UP, STOOD_BY, CALLED_UP = range(9)
+RAISED, TAKEN, LEFT, WORKING, PAUSED, INTERRUPTED, DONE, CANCELLED, BACK, BOUGHT = range(9, 19)
+ISSUED, BACKORDERED, EMERGENCY, RETURNED, SALVAGED, ORDERED, SHIPPED = range(19, 26)
+SENT_TO_REPAIR, RECEIVED, STOCK, CLOSED, OPENED, OUTAGE, RESTORED = range(26, 33)
+
+
+@compilable
+def log_job(world: World, event: int, duty: Duty, subject: int, value: float) -> None:
+    if world.tracing:
+        world.record(event, duty.unit.index, duty.kind_index, subject, value)
+
+
+@compilable
+def log_unit(world: World, event: int, unit: Unit) -> None:
+    if world.tracing:
+        world.record(event, unit.index, NONE, NONE, 0.0)
+
+
+@compilable
+def log_other(world: World, event: int, subject: int, value: float) -> None:
+    if world.tracing:
+        world.record(event, NONE, NONE, subject, value)
