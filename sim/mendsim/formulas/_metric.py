@@ -97,9 +97,7 @@ def metric(
             raise InputError("stock: is needed with `central_stock`, or else `total_stock`.")
         central, best = whole("central_stock", central_stock), None
         stocks = several("stock", stock, whole, rates.size).astype(np.int64)
-        plans = {
-            level: stocks for level in _poisson.levels(network.central_orders, central).tolist()
-        }
+        plans = dict.fromkeys(_poisson.levels(network.central_orders, central).tolist(), stocks)
     else:
         unused("beside `total_stock`", stock=stock, central_stock=central_stock)
         total = whole("total_stock", total_stock, 0, 5000)
