@@ -1,0 +1,123 @@
+"""The memory of one batch of replications, sized from the Plan and owned by NumPy."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Any, get_args, get_origin
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mendsim.compiled.memory import fields, words
+from mendsim.compiled.state import PRIORITIES, Parcel, Sizes, World
+from mendsim.rules import events
+from mendsim.rules.layout import Layout, gauge_prices, lay_out
+from mendsim.scenario.plan import CALENDAR, DAMAGE, Plan
+
+
+@cache
+def _dtype(source: type) -> np.dtype[Any]:
+    if source in (int, float):
+        return np.dtype("f8" if source is float else "i8")
+    kinds = {name: "f8" if hint is float else "i8" for name, (_, hint) in fields(source).items()}
+    return np.dtype(list(kinds.items()))
+
+
+@cache
+def _item(field: str) -> type:
+    """What a field of the World points to."""
+    hint = fields(World)[field][1]
+    item: type = get_args(hint)[0] if get_origin(hint) else hint
+    return item
+
+
+def _state_sizes(plan: Plan, layout: Layout) -> dict[str, int]:
+    """The rows in each table of a replication's state."""
+    units = jobs = dates = 0
+    for group in plan.groups:
+        kinds = plan.kinds[group.first_kind : group.last_kind]
+        units += group.size
+        jobs += group.size * len(kinds)
+        dates += group.size * sum(kind.policy == CALENDAR or kind.role == DAMAGE for kind in kinds)
+    crews, depots, systems = len(plan.crews), len(plan.depots), len(plan.systems)
+    timers = 2 + len(plan.weathers) + systems + depots + jobs + dates + units + crews
+    lines = 1 + 3 * crews + depots
+    return {
+        "tally": 1,
+        "gauges": layout.width + 2 * crews,
+        "groups": len(plan.groups),
+        "crews": crews,
+        "fleets": len(plan.transports),
+        "weathers": len(plan.weathers),
+        "parts": len(plan.parts),
+        "depots": depots,
+        "systems": systems,
+        "lines": lines,
+        "lanes": PRIORITIES * lines,
+        "in_demand": crews,
+        "units": units,
+        "jobs": jobs,
+        "members": units + systems if systems else 0,
+        "changed": units if systems else 0,
+        "timers": 2 << (timers - 1).bit_length(),
+        "owners": timers,
+    }
+
+
+class Storage:
+    """Compiled code is given `address` alone, so this object must outlive the call."""
+
+    def __init__(self, plan: Plan, count: int, parcels: int, trace: int) -> None:
+        layout = lay_out(plan)
+        self._kept: list[NDArray[Any]] = []
+        self.world = np.zeros(1, _dtype(World))
+        self.address: int = self.world.ctypes.data
+        self.rows = np.zeros((count, layout.width))
+        self.trace = np.empty((trace, events.WIDTH))
+        self.world[["start", "end", "interest", "tracing"]] = (
+            *(plan.start, plan.end, plan.interest or 0.0, trace > 0),
+        )
+        self.attach("rows", self.rows)
+        self.attach("trace", self.trace)
+        self.attach("parcels", np.empty(parcels, _dtype(Parcel)))
+        self.attach("arrivals", np.empty(parcels, np.int64))
+        self._copy_plan(plan, layout)
+        sizes = _state_sizes(plan, layout)
+        sizes |= {"arena": self._make_arena(sizes), "leaves": sizes["timers"] // 2}
+        sizes |= {"parcels": parcels, "trace": trace}
+        self._copy("sizes", [tuple(sizes[name] for name in fields(Sizes))])
+
+    def __getitem__(self, field: str) -> int:
+        return int(self.world[field][0])
+
+    def attach(self, field: str, array: NDArray[Any]) -> None:
+        self._kept.append(array)
+        self.world[field] = array.ctypes.data
+
+    def _copy(self, field: str, rows: Sequence[Any]) -> None:
+        self.attach(field, np.array(list(rows), _dtype(_item(field))))
+
+    def _copy_plan(self, plan: Plan, layout: Layout) -> None:
+        self._copy("layout", [layout])
+        self._copy("prices", gauge_prices(plan, layout))
+        self._copy("laws", plan.laws)
+        self._copy("values", plan.values)
+        self._copy("links", plan.links)
+        self._copy("kinds", plan.kinds)
+        self._copy("group_specs", plan.groups)
+        self._copy("crew_specs", plan.crews)
+        self._copy("fleet_specs", plan.transports)
+        self._copy("weather_specs", plan.weathers)
+        self._copy("part_specs", plan.parts)
+        self._copy("depot_specs", plan.depots)
+        self._copy("system_specs", plan.systems)
+
+    def _make_arena(self, sizes: dict[str, int]) -> int:
+        """Lay the tables of state end to end, so that one loop zeroes them all."""
+        lengths = {field: rows * words(_item(field)) for field, rows in sizes.items()}
+        arena = np.empty(sum(lengths.values()), np.int64)
+        self.attach("arena", arena)
+        address = arena.ctypes.data
+        for field, length in lengths.items():
+            self.world[field] = address
+            address += length * arena.itemsize
+        return len(arena)
