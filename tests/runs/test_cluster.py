@@ -107,7 +107,7 @@ def test_a_killed_worker_changes_no_number_and_another_version_is_refused(
         assert len(cluster.scheduler.workers) == 1
 
         theirs = engines.build()
-        monkeypatch.setattr(engines, "build", lambda: "9.9")
+        monkeypatch.setattr(engines, "__version__", "9.9")
         refused = cli("run", shop_file, "--scheduler", address, "--out", tmp_path / "out")
         assert refused.code == 2
         assert f"mendsim is {theirs}, and here it is 9.9" in refused.err

@@ -105,6 +105,12 @@ def test_no_worker_outlives_a_run_that_is_stopped(shop_file, tmp_path, start, ho
     wait_until(lambda: all(map(has_ended, workers)), 60)
 
 
+def test_a_worker_that_is_killed_is_an_error_and_no_hang(shop, monkeypatch):
+    monkeypatch.setattr("mendsim.runs.chunks.simulate_chunk", lambda *_: os._exit(1))
+    with pytest.raises(InputError, match="worker was killed"):
+        simulate(shop, replications=100_000, engine="simpy", jobs=2)
+
+
 def test_ctrl_c_stops_the_compiled_engine_inside_a_replication(shop, monkeypatch):
     from mendsim.compiled import engine
 

@@ -10,6 +10,7 @@ from distributed import Client, KilledWorker
 from joblib import delayed
 from joblib._dask import DaskDistributedBackend
 
+from mendsim.compiled.cache import is_cached
 from mendsim.errors import InputError
 from mendsim.runs import engines
 from mendsim.runs.pools import Calls, dispatched, unordered
@@ -35,7 +36,7 @@ class ClusterPool:
         return self._workers
 
     def is_compiled(self) -> bool:
-        found = self._client.run(engines.is_compiled, on_error="ignore")
+        found = self._client.run(is_cached, on_error="ignore")
         return all(found.values())
 
     @contextmanager
@@ -82,17 +83,15 @@ class ClusterPool:
         return max(1, int(sum(self._client.nthreads().values())))
 
     def _check_versions(self) -> None:
-        # Defined here so that it travels by value, and runs where mendsim is not installed.
-        def build_there() -> str:
-            try:
-                from mendsim.runs.engines import build
-            except ImportError as error:
-                return f"missing ({error})"
-            return build()
-
-        found = self._client.run(build_there)
+        found = self._client.run(engines.build, on_error="return")
+        found = {f"worker {address}": build for address, build in found.items()}
+        try:
+            # The scheduler unpacks the tasks, so it needs mendsim too.
+            found["the scheduler"] = self._client.run_on_scheduler(engines.build)
+        except (ImportError, AttributeError) as error:
+            found["the scheduler"] = error
         ours = engines.build()
-        wrong = [_mismatch(f"worker {at}", its, ours) for at, its in found.items() if its != ours]
+        wrong = [_mismatch(at, its, ours) for at, its in found.items() if its != ours]
         if wrong:
             raise InputError(*wrong)
 
@@ -130,8 +129,10 @@ def _call(build: str, packed: bytes) -> Any:
     return function(*arguments)
 
 
-def _mismatch(worker: str, its: str, ours: str) -> str:
+def _mismatch(place: str, its: str | Exception, ours: str) -> str:
+    if isinstance(its, Exception):
+        its = f"not usable ({its})"
     return (
-        f"scheduler: on {worker} mendsim is {its}, and here it is {ours}."
+        f"scheduler: on {place} mendsim is {its}, and here it is {ours}."
         " Install the same version everywhere."
     )

@@ -1,12 +1,14 @@
 """The two engines by name, what each costs, and the choice between them."""
 
 from functools import cache
+from hashlib import sha256
 from importlib import import_module
-from importlib.util import find_spec
+from pathlib import Path
 from threading import Lock
 from typing import Any
 
 from mendsim._version import __version__
+from mendsim.compiled.cache import fingerprint
 
 ENGINES = ("auto", "simpy", "compiled")
 _MODULES = {"simpy": "mendsim.processes.engine", "compiled": "mendsim.compiled.engine"}
@@ -37,19 +39,15 @@ def ready_engine(name: str) -> Any:
     return engine
 
 
-def is_compiled() -> bool:
-    if not find_spec("mendsim.compiled.cache"):
-        return False
-    from mendsim.compiled.cache import is_cached
-
-    return is_cached()
+def build() -> str:
+    """Names this copy of mendsim. Two that agree give the same numbers."""
+    return f"{__version__} ({_fingerprint()})"
 
 
 @cache
-def build() -> str:
-    """Names this copy of mendsim. Two that agree give the same numbers."""
-    if not find_spec("mendsim.compiled.cache"):
-        return __version__
-    from mendsim.compiled.cache import fingerprint
-
-    return f"{__version__} ({fingerprint()[:12]})"
+def _fingerprint() -> str:
+    # Two installations from a repository can differ under one version number.
+    package = Path(__file__).parents[1]
+    sources = [*sorted(package.glob("processes/*.py")), package / "scenario" / "planning.py"]
+    text = "".join(source.read_text("utf-8") for source in sources)
+    return sha256(f"{fingerprint()}{text}".encode()).hexdigest()[:12]

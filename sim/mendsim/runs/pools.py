@@ -6,12 +6,15 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from concurrent.futures import BrokenExecutor
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from typing import Any, Protocol
 
 from joblib import Parallel, delayed
 
-from mendsim.runs.engines import PROCESS_START_SECONDS, is_compiled, ready_engine
+from mendsim.compiled.cache import is_cached
+from mendsim.errors import InputError
+from mendsim.runs.engines import PROCESS_START_SECONDS, ready_engine
 
 Calls = Sequence[tuple[Any, ...]]
 
@@ -26,7 +29,9 @@ class Pool(Protocol):
 
     def is_compiled(self) -> bool: ...
 
-    def start(self, function: Callable[..., Any], engine: str, calls: Calls, seconds: float) -> Any:
+    def start(
+        self, function: Callable[..., Any], engine: str, calls: Calls, seconds: float
+    ) -> AbstractContextManager[Iterable[Any]]:
         """A context that gives the results in any order. Leaving it early stops the work."""
 
     def close(self) -> None: ...
@@ -43,7 +48,7 @@ class LocalPool:
         return self._jobs
 
     def is_compiled(self) -> bool:
-        return is_compiled()
+        return is_cached()
 
     @contextmanager
     def start(
@@ -53,10 +58,17 @@ class LocalPool:
         if self._is_quicker_in_place(engine, calls, seconds):
             yield (function(engine, *call) for call in calls)
             return
+        tasks = (delayed(function)(engine, *call) for call in calls)
+        spawning = engine == "simpy" and engine not in self._pools
         try:
-            tasks = [delayed(function)(engine, *call) for call in calls]
-            with dispatched(self._pool(engine), tasks) as results:
+            with ExitStack() as running:
+                with _deaf_to_ctrl_c() if spawning else nullcontext():
+                    results = running.enter_context(dispatched(self._pool(engine), tasks))
                 yield results
+        except BrokenExecutor as error:
+            raise InputError(
+                "jobs: a worker was killed, perhaps for want of memory. Try fewer jobs."
+            ) from error
         except BaseException:
             # joblib kills processes, but a thread has to be asked.
             if engine == "compiled":
@@ -78,9 +90,10 @@ class LocalPool:
             if engine == "compiled":
                 # joblib would run a single job in the main thread, where compiled code is deaf
                 # to Ctrl-C. So there are always two threads, and as many calls out as jobs.
-                how = {"backend": "threading", "pre_dispatch": self._jobs}
+                how: dict[str, Any] = {"backend": "threading", "pre_dispatch": self._jobs}
             else:
-                how = {"backend": "loky", "max_nbytes": None, "initializer": _serve_parent}
+                how = {"backend": "loky", "max_nbytes": None}
+                how |= {"initializer": _serve_parent, "initargs": (os.getpid(),)}
             pool = unordered(n_jobs=max(2, self._jobs), **how)
             self._pools[engine] = self._open.enter_context(pool)
         return self._pools[engine]
@@ -102,14 +115,28 @@ def dispatched(pool: Parallel, tasks: Iterable[Any]) -> Iterator[Iterator[Any]]:
             results.close()
 
 
-def _serve_parent() -> None:
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """Processes started now inherit this, so Ctrl-C during their imports prints no traceback."""
+    handler = signal.getsignal(signal.SIGINT)
+    if handler is None or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, handler)
+
+
+def _serve_parent(parent: int) -> None:
     """Leave Ctrl-C to the parent process, and end with it even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
-    parent = os.getppid()
 
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
         os._exit(1)
 
-    threading.Thread(target=watch, daemon=True).start()
+    if os.name == "posix":
+        threading.Thread(target=watch, daemon=True).start()
