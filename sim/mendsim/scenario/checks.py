@@ -16,15 +16,25 @@ def check(scenario: Scenario) -> list[str]:
     fresh = Scenario(**scenario.to_dict())
     if fresh != scenario:
         vars(scenario).update(vars(fresh))
-    if missing := located(_missing_records(scenario)):
-        raise InputError(*missing)
-    return located(_warnings(scenario))
+    return [*scenario._notes, *_read_records(scenario), *located(_warnings(scenario))]
 
 
-def _missing_records(scenario: Scenario) -> Iterator[Problem]:
+def _read_records(scenario: Scenario) -> list[str]:
+    """What was assumed in reading the weather records, which must all be readable."""
+    problems: list[Problem] = []
+    notes: list[Problem] = []
     for name, weather in scenario.weather.items():
-        if weather.record is not None and not Path(weather.record).is_file():
-            yield ("weather", name, "record"), f"there is no file {weather.record}."
+        if weather.record is not None:
+            from mendsim.scenario.weather_record import read_record
+
+            place = ("weather", name, "record")
+            try:
+                notes += [(place, note) for note in read_record(Path(weather.record)).warnings]
+            except InputError as error:
+                problems += [(place, problem) for problem in error.problems]
+    if problems:
+        raise InputError(*located(problems))
+    return located(notes)
 
 
 def _warnings(scenario: Scenario) -> Iterator[Problem]:

@@ -64,7 +64,7 @@ def _details(table: object) -> Iterator[str]:
         for name, task in table.maintenance.items():
             yield _line(f"task {name}", _task(task))
         for name, inspection in table.inspections.items():
-            yield _line(f"{'patrol' if table.along else 'inspection'} {name}", _look(inspection))
+            yield _line(f"inspection {name}", _look(inspection))
     elif isinstance(table, Part):
         for name, depot in table.depots.items():
             yield _line(f"depot {name}", _depot(depot))

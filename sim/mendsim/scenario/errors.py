@@ -162,8 +162,9 @@ def _in_group(place: Place, group: Equipment, scenario: Scenario) -> Iterator[Pr
     cost = group.running_cost
     if cost is not None and cost.first and cost.growth > 0:
         oldest = group.age + scenario.run.warmup + scenario.run.horizon
-        sooner = [task.every for task in group.maintenance.values() if _renews_unit(group, task)]
-        oldest = min([oldest, *(group.age + 2 * every for every in sooner if every)])
+        renewals = [task for task in group.maintenance.values() if _renews_unit(group, task)]
+        # Twice, for a unit runs on while its task waits.
+        oldest = min([oldest, *(2 * _oldest_when_due(group, task) for task in renewals)])
         if cost.growth * oldest > 2 * math.log(LARGEST):
             yield (
                 (*place, "running_cost", "growth"),
@@ -186,11 +187,22 @@ def _fails_without_end(group: Equipment, name: str, mode: Failure) -> bool:
         return False
     return not any(
         task.restores in ("unit", "mode")
-        and task.policy != "condition"
         and name in group.covered(task)
-        and max(task.every or math.inf, task.first or 0) < longest
+        and _oldest_when_due(group, task) < longest
         for task in group.maintenance.values()
     )
+
+
+def _oldest_when_due(group: Equipment, task: Task) -> float:
+    """The most age that a unit can have on falling due for a task that renews it."""
+    if task.every is None or task.policy == "condition":
+        return math.inf
+    if task.policy == "age":
+        return max(group.age, task.every)
+    first: float = task.every if task.first is None else task.first
+    if task.stagger and task.first is not None:
+        first += task.every * (1 - 1 / max(group.count, 1))
+    return max(group.age + first, task.every)
 
 
 def _in_task(place: Place, group: Equipment, task: Task) -> Iterator[Problem]:
@@ -223,7 +235,7 @@ def _in_systems(scenario: Scenario) -> Iterator[Problem]:
     for name, system in systems.items():
         place = ("systems", name, "members")
         for member in system.members:
-            if member in groups and member in systems and member != name:
+            if member in groups and member in systems:
                 yield place, f"{member!r} names both equipment and a system: rename one."
             if system.standby == "cold" and cold_parent.setdefault(member, name) != name:
                 yield place, f"{member!r} is already on cold standby in {cold_parent[member]!r}."

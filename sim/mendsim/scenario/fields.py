@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
 from numbers import Real
-from typing import TYPE_CHECKING, Annotated, Any, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, cast, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 from pydantic_core import core_schema
@@ -111,11 +111,11 @@ class Bounds:
         finite = isinstance(value, int) or math.isfinite(value)
         if not finite or (kind is int and value % 1):
             raise ValueError(f"expected {expected}, not {value}.")
-        self._within(value)
+        self._within(cast(float, value))
         return kind(value)
 
-    def _quantity(self, kind: type[Quantity], value: Any) -> Quantity:
-        quantity = _parsed(kind, value) if isinstance(value, str) else kind(value)
+    def _quantity(self, kind: Any, value: Any) -> Quantity:
+        quantity: Quantity = _parsed(kind, value) if isinstance(value, str) else kind(value)
         self._within(quantity)
         if isinstance(quantity, Rate) and not self.per_km and quantity.per_km:
             raise ValueError("only the life of a line can be a rate for each km.")

@@ -5,6 +5,7 @@ from typing import Any
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
+from mendsim.scenario.lists import Tables
 from mendsim.scenario.schema import Scenario
 
 
@@ -29,4 +30,8 @@ class _ForToml(GenerateJsonSchema):
 def json_schema() -> dict[str, Any]:
     """The schema of a scenario file. Rules that join several keys are left to `check`."""
     schema = Scenario.model_json_schema(schema_generator=_ForToml)
+    # `tables` is no attribute of a Scenario, for its rows are written in as it is read.
+    tables = Tables.model_json_schema(schema_generator=_ForToml)
+    schema["$defs"] |= {**tables.pop("$defs"), "Tables": tables}
+    schema["properties"]["tables"] = {"$ref": "#/$defs/Tables", "description": Tables.__doc__}
     return {"$schema": _ForToml.schema_dialect, **schema, "title": "mendsim scenario"}

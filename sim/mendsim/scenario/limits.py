@@ -12,7 +12,7 @@ from mendsim.scenario.schema import Demand, Scenario, as_list
 
 MOST_SLOTS = 5_000_000
 MOST_EVENTS = 200_000_000
-MOST_FILE_BYTES = 10_000_000
+MOST_FILE_BYTES = 20_000_000
 
 Source = tuple[Place, float]
 

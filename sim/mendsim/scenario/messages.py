@@ -20,6 +20,24 @@ _EXPECTED = {
     "string_type": "text in quotes",
     "string_unicode": "valid Unicode text",
 }
+# What people write for a key, where the spelling gives no hint.
+_OTHER_WORDS = {
+    "alpha": "scale",
+    "beta": "shape",
+    "brigades": "crews",
+    "duration": "repair horizon",
+    "eta": "scale",
+    "interval": "every",
+    "mtbf": "life mean",
+    "mttf": "life mean",
+    "mttr": "repair",
+    "number": "count",
+    "period": "every",
+    "sigma": "sd",
+    "spares": "parts stock",
+    "std": "sd",
+    "units": "count",
+}
 
 
 def explain(error: ValidationError, model: type[Table], data: Any) -> Iterator[Problem]:
@@ -48,7 +66,7 @@ def _cause(detail: ErrorDetails, place: Place, model: type[Table], data: Any) ->
     if kind in ("extra_forbidden", "no_such_attribute", "missing"):
         table = _slot_at(place[:-1], model, data).model or model
         if kind != "missing":
-            return f"unknown key.{did_you_mean(str(place[-1]), keys_of(table))}"
+            return _unknown_key(table, str(place[-1]))
         return _missing(table, str(place[-1]))
     if kind == "literal_error":
         choices = map(str, _slot_at(place, model, data).choices)
@@ -65,6 +83,13 @@ def _cause(detail: ErrorDetails, place: Place, model: type[Table], data: Any) ->
     if kind in _EXPECTED:
         return f"expected {_EXPECTED[kind]}, not {shown(value)}."
     return f"{detail['msg']}."
+
+
+def _unknown_key(table: type[Table], name: str) -> str:
+    keys = [*keys_of(table), *(["tables"] if "run" in table.model_fields else [])]
+    if meant := [word for word in _OTHER_WORDS.get(name.lower(), "").split() if word in keys]:
+        return f"unknown key. Did you mean {meant[0]!r}?"
+    return f"unknown key.{did_you_mean(name, keys)}"
 
 
 def _missing(table: type[Table], name: str) -> str:

@@ -61,7 +61,7 @@ class Setting:
         if not self.numeric:
             raise InputError(f"{self.path}: holds a {self.kind}, not a number.")
         try:
-            found = self.bounds.read(self._type, _from_text(value, Slot(self._type)))
+            found = self.bounds.read(self._type, from_text(value, Slot(self._type)))
         except ValueError as error:
             raise InputError(f"{self.path}: {error}") from None
         if isinstance(found, Rate) and found and found.per_km != (self.unit == "/km/h"):
@@ -104,7 +104,7 @@ def with_values(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
     for path, value in values.items():
         try:
             place, slot = _locate(data, path)
-            _put(data, place, _from_text(plain(value), slot))
+            _put(data, place, from_text(plain(value), slot))
         except InputError as error:
             problems += error.problems
         except ValueError as error:
@@ -115,6 +115,7 @@ def with_values(scenario: Scenario, values: Mapping[str, Any]) -> Scenario:
         raise InputError(*problems, *error.problems) from None
     if problems:
         raise InputError(*problems)
+    changed._notes = scenario._notes
     return changed
 
 
@@ -166,7 +167,7 @@ def _locate(data: Any, path: str) -> tuple[Place, Slot]:
         if child is None or not isinstance(data, dict | list | None):
             held = "a single value" if data is None else shown(data)
             raise InputError(f"{dotted(place)}: holds {held}, which has no {step!r}: set it whole.")
-        data = data[step] if isinstance(data, list) else (data or {}).get(step)
+        data = data[int(step)] if isinstance(data, list) else (data or {}).get(step)
         place, slot = (*place, step), child
     return place, slot
 
@@ -188,7 +189,7 @@ def _index(place: Place, step: str, items: Any) -> int:
 
 def _put(data: Any, place: Place, value: Any) -> None:
     for step in place[:-1]:
-        data = data[step] if isinstance(data, list) else data.setdefault(step, {})
+        data = data[int(step)] if isinstance(data, list) else data.setdefault(step, {})
     last = place[-1]
     if value is None and isinstance(data, dict):
         data.pop(last, None)
@@ -199,7 +200,7 @@ def _put(data: Any, place: Place, value: Any) -> None:
     data[last] = value
 
 
-def _from_text(value: Any, slot: Slot) -> Any:
+def from_text(value: Any, slot: Slot) -> Any:
     """Command-line text as the TOML value that it spells, where the key takes such a value."""
     if not isinstance(value, str):
         return value.item() if hasattr(value, "item") else value

@@ -86,6 +86,8 @@ class Scenario(Table):
     transport: dict[Name, Transport] = named("Vehicles.")
     weather: dict[Name, Weather] = named("Spells in which a transport cannot leave.")
     parts: dict[Name, Part] = named("Spare parts.")
+    # What was assumed in reading `[tables]`, which `check` passes on as warnings.
+    _notes: tuple[str, ...] = ()
 
     def __init__(self, /, **data: Any) -> None:
         """Takes the tables of a scenario file. Raises `InputError` with every problem found."""
@@ -93,6 +95,12 @@ class Scenario(Table):
         from mendsim.scenario import errors
 
         errors.refuse_other_format(data)
+        inlined = None
+        if "tables" in data:
+            from mendsim.scenario.lists import inline_tables
+
+            inlined = inline_tables(data)
+            data = inlined.data
         try:
             super().__init__(**data)
         except ValidationError as error:
@@ -100,7 +108,9 @@ class Scenario(Table):
         else:
             problems = errors.in_scenario(self)
         if problems:
-            raise InputError(*located(problems))
+            raise InputError(*located(map(inlined.traced, problems) if inlined else problems))
+        if inlined:
+            self._notes = tuple(inlined.notes)
 
     def to_dict(self) -> dict[str, Any]:
         """The tables as a TOML reader gives them: `Scenario(**scenario.to_dict())` is a copy."""
