@@ -54,6 +54,31 @@ def test_a_rare_failure_is_warned_of(shop):
     assert warned(rare, "few events in all the replications together: equipment.pump.failures")
 
 
+def test_a_rare_dear_failure_among_common_ones_is_warned_of(shop):
+    data = shop.to_dict()
+    burst = {"life": {"law": "exponential", "mean": "50 years"}, "cost": 1e6}
+    data["equipment"]["pump"]["failures"]["burst"] = burst
+    data["run"]["replications"] = 150
+    assert warned(Scenario(**data), "total cost rests on very few events")
+    assert not warned(shop.with_values({"run.replications": 150}), "few events")
+
+
+def test_a_queue_that_builds_up_each_night_is_not_taken_for_growth():
+    failure = {"life": {"law": "exponential", "mean": "200 h"}, "repair": "1 min", "crew": "day"}
+    task = {"policy": "calendar", "every": "24 h", "first": "23 h", "duration": "20 min"}
+    pumps = {
+        "count": 8,
+        "failures": {"wear": failure},
+        "maintenance": {"oil": {**task, "crew": "day"}},
+    }
+    scenario = Scenario(
+        run={"horizon": "10 days", "replications": 10},
+        equipment={"pump": pumps},
+        crews={"day": {"count": 1}},
+    )
+    assert not warned(scenario, "still growing")
+
+
 def test_a_failure_that_keeps_a_timetable_is_not(shop):
     fixed = shop.with_values({"equipment.pump.failures.seal.life": "7000 h"})
     assert not warned(fixed, "few events")

@@ -1,19 +1,20 @@
 """Reasons not to take a run's numbers at face value."""
 
 from mendsim.rules.metrics import Diagnostics, Measures
-from mendsim.runs.statistics import Floats, estimate, estimate_mean
+from mendsim.runs.statistics import Floats, estimate, estimate_mean, values
 from mendsim.scenario.schema import Scenario
 from mendsim.wording import number
 
 # A Poisson count of 30 is known only to within about 36%.
 FEW_EVENTS = 30
+_VERY_SKEWED = 2.0
 _NAMED = 4
 _LONG_QUEUE = 10
 _OVERWORKED = 0.75
 
 
 def cautions(scenario: Scenario, measures: Measures, diagnostics: Diagnostics) -> list[str]:
-    found = _few_events(diagnostics)
+    found = _few_events(diagnostics) or _few_dear_replications(values(measures, "cost.total"))
     for name, (average, last) in diagnostics.queues.items():
         rising = _ends_high(average, last, scenario.run.warmup, scenario.run.horizon)
         if rising and not _is_a_cycle(scenario, measures, name, float((last - average).mean())):
@@ -40,6 +41,21 @@ def _few_events(diagnostics: Diagnostics) -> list[str]:
     return [
         f"Very few events in all the replications together: {', '.join(rare[:_NAMED])}{rest}."
         " What rests on them is less sure than its interval says; add replications."
+    ]
+
+
+def _few_dear_replications(costs: Floats) -> list[str]:
+    """Finds a rare, dear failure that hides among common ones in its group's count."""
+    if costs.min() == costs.max():
+        return []
+    offsets = (costs - costs.mean()) / (costs.max() - costs.min())
+    skewness = float((offsets**3).mean() / (offsets**2).mean() ** 1.5)
+    # If k of n replications stand far above the rest, the skewness is about the root of n / k.
+    if skewness < _VERY_SKEWED or len(costs) / skewness**2 >= FEW_EVENTS:
+        return []
+    return [
+        "The total cost rests on very few events: a handful of replications cost far more than"
+        " the rest. It is less sure than its interval says; add replications."
     ]
 
 

@@ -94,9 +94,9 @@ def _cells(result: Result, name: str) -> list[str]:
 
 
 def _places(share: float) -> int:
-    """Decimals of a percentage that keep three digits of its distance from 0 or 100."""
+    """Decimals of a percentage that keep two digits of its distance from 0 or 100."""
     nearest = 100 * min(share, 1 - share)
-    return min(6, max(2, 2 - math.floor(math.log10(nearest)))) if nearest > 0 else 2
+    return min(6, max(2, 1 - math.floor(math.log10(nearest)))) if nearest > 0 else 2
 
 
 def _counted(amount: float, noun: str) -> str:
