@@ -12,6 +12,7 @@ from mendsim.formulas._intervals import (
     inspection,
     periodic_overhaul,
 )
+from mendsim.formulas._job import job
 from mendsim.formulas._kits import spares_cost, spares_kit
 from mendsim.formulas._lives import economic_life, resale_life, wear_life
 from mendsim.formulas._metric import metric
@@ -33,6 +34,7 @@ __all__ = [
     "dispatch",
     "economic_life",
     "inspection",
+    "job",
     "metric",
     "periodic_overhaul",
     "renewal",

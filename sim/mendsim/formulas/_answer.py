@@ -5,13 +5,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, fields, is_dataclass
 from functools import wraps
 from html import escape
-from typing import TYPE_CHECKING, Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, ParamSpec, TypeVar
 
 import numpy as np
 
 from mendsim.errors import InputError
 from mendsim.formulas._assumptions import Assumption
-from mendsim.wording import number
+from mendsim.wording import number, printable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _Arguments = ParamSpec("_Arguments")
 _Found = TypeVar("_Found")
 _OUT_OF_RANGE = "The numbers are too large or too small to work with. Give them in other units."
-_LONGEST_LIST = 24
+_LONGEST_LIST = 12
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,8 @@ class Answer:
     assumptions: tuple[Assumption, ...]
     _columns: Mapping[str, Any] = field(default_factory=dict)
     _draw: Callable[[], "Figure"]
+    _tabled: ClassVar[tuple[str, ...]] = ()
+    """Figures that are too long for a summary, and that the table shows."""
 
     def __post_init__(self) -> None:
         for name in self._names():
@@ -73,6 +75,8 @@ class Answer:
         lines = []
         for place, name in enumerate(self._names()):
             value = getattr(self, name)
+            if name in self._tabled:
+                continue
             if name == "tolerance":
                 lines += [(f"within {band.extra:.0%} of the best", _span(band)) for band in value]
             elif (value is not None or (place == 0 and self.reason)) and not self._repeats(name):
@@ -83,26 +87,29 @@ class Answer:
         best = [other for other in self._names() if other.startswith("best_")]
         return name in best and getattr(self, best[0]) == getattr(self, best[0][len("best_") :])
 
-    def _notes(self) -> list[str]:
-        reasons = [f"No optimum: {self.reason}"] if self.reason else []
-        return reasons + [f"Warning: {warning}" for warning in self.warnings]
-
     def __repr__(self) -> str:
-        lines = self._lines()
-        width = max(len(name) for name, _ in lines)
-        return "\n".join([f"{name:<{width}}  {text}" for name, text in lines] + self._notes())
+        return "\n".join([*summary(self), *(f"Warning: {text}" for text in self.warnings)])
 
     def _repr_html_(self) -> str:
         rows = "".join(
             f"<tr><th>{escape(name)}</th><td>{escape(text)}</td></tr>"
             for name, text in self._lines()
         )
-        notes = "".join(f"<p>{escape(note)}</p>" for note in self._notes())
+        notes = f"<p>No optimum. {escape(self.reason)}</p>" if self.reason else ""
+        notes += "".join(f"<p>Warning: {escape(text)}</p>" for text in self.warnings)
         assumed = "".join(f"<li>{escape(one.text)}</li>" for one in self.assumptions)
         return (
             f'<div class="tex2jax_ignore mathjax_ignore"><table>{rows}</table>{notes}'
             f"<details><summary>Assumptions</summary><ul>{assumed}</ul></details></div>"
         )
+
+
+def summary(answer: Answer) -> list[str]:
+    """An answer's figures as lines of text."""
+    figures = answer._lines()
+    width = max(len(name) for name, _ in figures)
+    lines = [printable(f"{name:<{width}}  {text}") for name, text in figures]
+    return [*lines, f"No optimum. {answer.reason}"] if answer.reason else lines
 
 
 def formula(function: Callable[_Arguments, _Found]) -> Callable[_Arguments, _Found]:
@@ -143,10 +150,17 @@ def in_words(value: Any) -> str:
         case dict():
             return "; ".join(f"{key}: {in_words(item)}" for key, item in value.items())
         case tuple() | list():
-            shown = [in_words(item) for item in value[:_LONGEST_LIST]]
-            joint = "; " if any("," in text for text in shown) else ", "
-            return joint.join(shown + ["..."] * (len(value) > _LONGEST_LIST)) or "none"
+            shown = [_listed(item) for item in value[:_LONGEST_LIST]]
+            shown += ["..."] * (len(value) > _LONGEST_LIST)
+            return ", ".join(shown) or "none"
     return str(value)
+
+
+def _listed(item: Any) -> str:
+    if isinstance(item, tuple):
+        return " to ".join(map(_listed, item))
+    # Thousands marks would be taken for the commas between items.
+    return item if isinstance(item, str) else in_words(item).replace(",", "")
 
 
 def _span(band: Band) -> str:

@@ -116,7 +116,7 @@ def bases(
 ) -> Bases:
     """The bases nearest to the failures, which fall at `positions` or evenly along a `length`.
 
-    To choose the count, `weights` must be failures a year, or `failure_rate` be per length and year.
+    To choose the count, give `weights` in failures a year, or `failure_rate` per length and year.
     """
     costed = not (base_cost is None and loss is None and speed is None)
     if not costed and count is None:

@@ -58,7 +58,7 @@ def damage_spares(
 ) -> DamageSpares:
     """The stock that covers the net need with the chance `sufficiency`, or how a given one does.
 
-    Each phase has `repairable`, `written_off` and `hit`; with `days`, the first two are daily rates.
+    Each phase has `repairable`, `written_off` and `hit`; with `days`, the first two are rates.
     """
     fleet, per_unit = whole("fleet", fleet, 1, 10**7), whole("per_unit", per_unit, 1, 10**4)
     goal = None if sufficiency is None and stock is not None else target("sufficiency", sufficiency)

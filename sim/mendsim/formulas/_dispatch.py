@@ -46,9 +46,7 @@ class Dispatch(Answer):
     chosen: tuple[tuple[int, ...], ...] | None = None
     loads: tuple[tuple[float, ...], ...] | None = None
 
-    def _lines(self) -> list[tuple[str, str]]:
-        # The table shows these stage by stage.
-        return [line for line in Answer._lines(self) if line[0] not in ("chosen", "loads")]
+    _tabled = ("chosen", "loads")
 
 
 @formula

@@ -23,7 +23,7 @@ from mendsim.formulas._tables import tabulate
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class Metric(Answer):
-    """`backorders`, `fill_rate` and `mean_wait` are over all bases; `on_hand` has the centre too."""
+    """`backorders`, `fill_rate` and `mean_wait` are the bases'; `on_hand` has the centre too."""
 
     stock: tuple[int, ...]
     central_stock: int

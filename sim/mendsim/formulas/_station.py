@@ -34,7 +34,7 @@ class Demand:
     shortfall_cost: float
 
     def shortfall(self, supplies: Floats) -> Floats:
-        """The mean of demand less supply where that is positive: a row a supply, a column a stage."""
+        """The mean demand that is not met: a row a supply, a column a stage."""
         excess = self.means - supplies[:, None]
         score = excess / self.sds
         density = np.exp(-(score**2) / 2) / math.sqrt(2 * math.pi)
