@@ -77,6 +77,8 @@ def _about_group(place: Place, group: Equipment, scenario: Scenario) -> Iterator
 
 def _about_task(place: Place, task: Task) -> Iterator[Problem]:
     unread = ["every"] if task.policy == "condition" else ["stage"]
+    if task.policy != "calendar":
+        unread += ["first", "stagger"]
     for name in task.changed(*unread):
         yield (*place, name), f'is ignored under policy = "{task.policy}".'
 

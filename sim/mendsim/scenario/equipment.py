@@ -130,9 +130,6 @@ class Task(_Job):
             yield needed, f'is missing: policy = "{self.policy}" needs it.'
         if self.policy == "condition" and self.window:
             yield "window", "a condition task has no due date to bring forward."
-        if self.policy != "calendar":
-            for name in self.changed("first", "stagger"):
-                yield name, f'is only for policy = "calendar", not "{self.policy}".'
         if self.replaces and self.restores != "unit":
             yield "restores", 'a task that replaces the unit can only restore "unit".'
 
@@ -193,7 +190,7 @@ class Equipment(Table):
     resale_decay: PlainRate | None = key(
         None, "An old unit sells for price * exp(-resale_decay * age). Without it, for nothing."
     )
-    running_cost: RunningCost | None = key(None, "What a unit costs to operate, by its age.")
+    running_cost: RunningCost | None = key(None, "The cost of operating a unit.")
     failures: dict[Name, Failure] = named("The ways in which a unit fails.")
     maintenance: dict[Name, Task] = named("Planned tasks.")
     inspections: dict[Name, Inspection] = named("Inspections and patrols.")

@@ -199,6 +199,8 @@ def _oldest_when_due(group: Equipment, task: Task) -> float:
         return math.inf
     if task.policy == "age":
         return max(group.age, task.every)
+    if task.policy == "usage":
+        return group.age + task.every
     first: float = task.every if task.first is None else task.first
     if task.stagger and task.first is not None:
         first += task.every * (1 - 1 / max(group.count, 1))

@@ -82,7 +82,7 @@ def inline_tables(data: dict[str, Any]) -> Inlined:
 
 def _in_our_terms(problem: str) -> str:
     """The reader advises command-line options, whose place here is taken by keys."""
-    problem = problem.replace(", or leave such rows out with --skip-bad-rows", "")
+    problem = problem.replace(" Correct the file, or leave such rows out with --skip-bad-rows.", "")
     problem = re.sub(r"--decimal (point|comma)", r'decimal = "\1"', problem)
     return re.sub(r"--(sheet|encoding)\b", r"the key \1", problem)
 

@@ -165,7 +165,7 @@ class Depot(Table):
         None, "Reorder: the size of an order."
     )
     supplier: Name | None = key(None, "Another depot of this part that fills its orders.")
-    repair: RepairLoop | None = key(None, "The repair of removed parts.")
+    repair: RepairLoop | None = key(None, "Removed parts are repaired and come back here.")
 
     def problems(self) -> KeyProblems:
         for name in POLICY_KEYS.get(self.policy, ()):
@@ -184,6 +184,6 @@ class Part(Table):
     price: Money = key(0.0, "The price of each one bought from outside.")
     holding_cost: MoneyRate = key(NO_RATE, "The cost of each one on a shelf.")
     speed: Pace | None = key(None, "The speed of delivery from depot to job. By default, instant.")
-    emergency: Emergency | None = key(None, "A purchase made when no shelf has the part.")
+    emergency: Emergency | None = key(None, "How to buy it when no shelf has it.")
     sharing: Flag = key(True, "If false, a job takes only from its nearest depot.")
     depots: dict[Name, Depot] = named("The shelves that hold it.")

@@ -77,7 +77,7 @@ class Scenario(Table):
     name: str = key("scenario", "The title of results. By default, the file's name.")
     description: str | None = key(None, "What the scenario is about.")
     currency: str | None = key(None, "A label for money.")
-    run: Run = key(..., "How long and how often to simulate.")
+    run: Run = key(..., "The horizon, warm-up, replications and seed.")
     sites: dict[Name, Site] = named("Places. Whatever names no site is at the origin.")
     equipment: dict[Name, Equipment] = named("Groups of like units.")
     systems: dict[Name, System] = named("Units that serve one purpose together.")

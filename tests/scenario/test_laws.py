@@ -1,0 +1,76 @@
+import math
+
+import pytest
+
+from mendsim import InputError
+from mendsim.scenario.schema import Failure
+
+
+def law(written):
+    failure = Failure(life="1 h")
+    failure.repair = written
+    return failure.repair
+
+
+@pytest.mark.parametrize(
+    ("written", "parameters", "mean", "longest"),
+    [
+        ("2 days", {"value": 48}, 48, 48),
+        ({"law": "exponential", "rate": "6 /day"}, {"mean": 4}, 4, math.inf),
+        (
+            {"law": "weibull", "shape": 2, "scale": "1 day"},
+            {"shape": 2, "scale": 24},
+            12 * math.sqrt(math.pi),
+            math.inf,
+        ),
+        ({"law": "lognormal", "mean": "3 h", "sd": "30 min"}, {"mean": 3, "sd": 0.5}, 3, math.inf),
+        ({"law": "gamma", "mean": "3 h", "sd": "1 h"}, {"mean": 3, "sd": 1}, 3, math.inf),
+        ({"law": "uniform", "low": 0, "high": "1 day"}, {"low": 0, "high": 24}, 12, 24),
+        (
+            {"law": "triangular", "low": "1 h", "mode": "2 h", "high": "9 h"},
+            {"low": 1, "mode": 2, "high": 9},
+            4,
+            9,
+        ),
+        ({"law": "empirical", "values": ["1 day", "2 h"]}, {"values": [24, 2]}, 13, 24),
+    ],
+)
+def test_a_law_knows_its_parameters_mean_and_longest_value(written, parameters, mean, longest):
+    found = law(written)
+    name = "fixed" if isinstance(written, str) else written["law"]
+    assert found.parameters() == {"law": name, **parameters}
+    assert found.mean_hours == pytest.approx(mean)
+    assert found.longest == longest
+
+
+@pytest.mark.parametrize(
+    ("written", "hours"),
+    [
+        ({"law": "gamma", "mean": "3 h", "sd": 0}, 3),
+        ({"law": "lognormal", "mean": 0, "sd": 0}, 0),
+        ({"law": "uniform", "low": "1 day", "high": "24 h"}, 24),
+        ({"law": "triangular", "low": "2 h", "mode": "2 h", "high": "2 h"}, 2),
+        ({"law": "exponential", "mean": 0}, 0),
+        ({"law": "weibull", "shape": 2, "scale": 0}, 0),
+    ],
+)
+def test_a_law_with_no_spread_is_fixed(written, hours):
+    assert law(written).parameters() == {"law": "fixed", "value": hours}
+
+
+@pytest.mark.parametrize(
+    ("written", "message"),
+    [
+        ({"law": "weibul"}, "repair: unknown law 'weibul'. Did you mean 'weibull'"),
+        ({"mean": "1 h"}, "needs a law key"),
+        ({"law": "fixed", "value": "1 h"}, "bare duration"),
+        ({"law": "weibull", "beta": 2, "scale": "1 h"}, "repair.beta: .* Did you mean 'shape'"),
+        ({"law": "weibull", "shape": 0.001, "scale": "1 h"}, "shape: expected 0.05 or more"),
+        ({"law": "empirical", "values": []}, "values: the list is empty"),
+        ({"law": "empirical", "values": ["1 h", 2]}, "values.1: 2 needs a unit"),
+        ("-1 h", "expected 0 or more"),
+    ],
+)
+def test_a_bad_law_gets_one_message_at_its_own_key(written, message):
+    with pytest.raises(InputError, match=message):
+        law(written)

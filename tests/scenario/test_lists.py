@@ -1,0 +1,113 @@
+import openpyxl
+import pytest
+
+from mendsim import InputError, Scenario
+from mendsim.scenario import lists
+from mendsim.scenario.checks import check
+
+RUN = {"horizon": "1 year"}
+PUMP = {"failures": {"wear": {"life": {"law": "weibull", "shape": 2, "scale": "1 year"}}}}
+
+
+@pytest.fixture
+def read(tmp_path):
+    def build(section, text, *, encoding="utf-8", rest=None, **keys):
+        file = tmp_path / "list.csv"
+        file.write_bytes(text.encode(encoding))
+        return Scenario(run=RUN, tables={section: {"file": str(file), **keys}}, **(rest or {}))
+
+    return build
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("name,x,y\nУзел,1200.5 km,\n007,2 mi,-3 km\n", "utf-8"),
+        ('Site,X (km),Y [km]\nУзел,"1,200.5",n/a\n007,2 mi,-3\n', "utf-16"),
+        ("Our sites\r\n\r\nNAME ;x;y\r\n Узел ;1 200,5 km;\r\n;;\r\n007;2 mi;-3 km\r\n", "cp1251"),
+    ],
+)
+def test_a_list_reads_the_same_however_it_was_saved(read, text, encoding):
+    assert read("sites", text, encoding=encoding).to_dict()["sites"] == {
+        "Узел": {"x": "1200.5 km"},
+        "007": {"x": "2 mi", "y": "-3 km"},
+    }
+
+
+def test_each_list_can_be_a_sheet_of_one_workbook(tmp_path):
+    book = openpyxl.Workbook()
+    for title, rows in {
+        "Sites": [["name", "x (km)"], ["yard", 1.234]],
+        "Plant": [["name", "count", "site"], ["pump", 3, "yard"]],
+    }.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(file := str(tmp_path / "lists.xlsx"))
+    tables = {
+        "sites": {"file": file, "sheet": "Sites"},
+        "equipment": {"file": file, "sheet": "Plant"},
+    }
+    scenario = Scenario(run=RUN, tables=tables)
+    assert (scenario.sites["yard"].x, scenario.equipment["pump"].count) == (1.234, 3)
+
+
+def test_a_row_is_laid_over_its_type_and_joins_the_table_of_its_name(read):
+    text = (
+        "name,type,FAILURES.WEAR.LIFE.SCALE (h),failures.wear.stops,failures.wear.life,along\n"
+        "a,pump,500,no,,\n"
+        'b,pump,,,"{ law = ""exponential"", mean = ""9 h"" }",\n'
+        "c,,,,,0 km; 5 km\n"
+    )
+    groups = read("equipment", text, types={"pump": PUMP}, rest={"equipment": {"c": {"count": 5}}})
+    a, b, c = (groups.equipment[name] for name in "abc")
+    assert a.failures["wear"].life.parameters() == {"law": "weibull", "shape": 2, "scale": 500}
+    assert not a.failures["wear"].stops
+    assert b.failures["wear"].life.parameters() == {"law": "exponential", "mean": 9}
+    assert (c.section_km, c.failures) == (1, {})
+
+
+def test_a_part_takes_a_row_for_each_depot(read):
+    text = (
+        "part,price,site,stock,lead time,repair.time,repair.share\n"
+        "seal,30,east,2,1 week,,\nseal,30,west,0,,2 days,80%\nbelt,5,,1,,,\n"
+    )
+    assert read("parts", text, rest={"sites": {"east": {}, "west": {}}}).to_dict()["parts"] == {
+        "seal": {
+            "price": 30,
+            "depots": {
+                "east": {"site": "east", "stock": 2, "lead_time": "1 week"},
+                "west": {"site": "west", "stock": 0, "repair": {"time": "2 days", "share": 0.8}},
+            },
+        },
+        "belt": {"price": 5, "depots": {"store": {"stock": 1}}},
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("name,cuont\na,1\n", "column 'cuont'.* Did you mean 'count'.*`ignore`"),
+        ("tag,count\na,1\n", "no column 'name'"),
+        ("name,count\na,1\n,2\n", "line 3: the name is empty"),
+        ("name,count\na,1\na,2\n", "line 3: equipment.a is already in .*line 2"),
+        ("name,count\na,1\nb,some\n", "line 3, column 'count': 'some' is not a number.$"),
+        ("name,count\na,1\nb,-2\n", "equipment.b.count: expected 0 or more.*list.csv, line 3"),
+        ("name,age\na,5\n", "equipment.a.age: 5 needs a unit.*line 2"),
+        ("name,price\na,5k\n", "equipment.a.price: expected a plain number, not '5k'"),
+        ('name,price\na,"1,234"\n', 'ambiguous.*decimal = "point"'),
+        ("name,type\na,pmup\n", "line 2: .*Did you mean 'pump'"),
+        ("name,count\nown,3\n", "equipment.own.count is given twice"),
+        ("name,count\na,1\nb,1\nc,1\nd,1\n", "the limit is 3"),
+    ],
+)
+def test_a_bad_list_is_refused_at_its_line_or_column(read, monkeypatch, text, message):
+    monkeypatch.setattr(lists, "MOST_ROWS", 3)
+    with pytest.raises(InputError, match=message):
+        read("equipment", text, types={"pump": PUMP}, rest={"equipment": {"own": {"count": 2}}})
+
+
+def test_what_was_assumed_is_a_warning_that_outlives_a_change(read):
+    scenario = read("equipment", "name,downtime cost (kUSD/h)\na,5\n")
+    (warning,) = check(scenario.with_values({"equipment.a.count": 2}))
+    assert "'kUSD'" in warning
