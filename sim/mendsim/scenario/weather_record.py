@@ -127,7 +127,8 @@ def _ends(starts: Seconds, states: States) -> Seconds | None:
         return None
     hold = max(3 * HOUR, step)
     gaps = steps > max(hold, 1.5 * step)
-    return starts + np.append(np.where(gaps, hold, steps), step)
+    ends: Seconds = starts + np.append(np.where(gaps, hold, steps), step)
+    return ends
 
 
 def _to_minutes(seconds: Seconds, origin: np.datetime64 | None) -> Seconds:
@@ -182,7 +183,7 @@ def _fill_from_other_years(table: Table, years: States) -> States:
     seen = years.ravel() != UNKNOWN
     span = (len(seen) - seen[::-1].argmax() - seen.argmax()) / _YEAR
     # July to June is one year of weather, and a few days more do not make a second.
-    count = min(max(1, math.ceil(span - 0.1)), np.count_nonzero(known))
+    count = min(max(1, math.ceil(span - 0.1)), int(np.count_nonzero(known)))
     kept = np.sort(np.argsort(-known, kind="stable")[:count])
     filled: States = years[kept]
     for year, place in zip(filled, kept, strict=True):

@@ -58,6 +58,11 @@ class Table:
     def __len__(self) -> int:
         return len(self.lines)
 
+    @property
+    def lacks_header(self) -> bool:
+        """Whether what stands for the header looks like a row of values."""
+        return 2 * sum(map(is_figure, self.columns)) >= len(self.columns)
+
     def find(self, *names: str) -> str | None:
         """The first of `names` that is a column, spelt as in the table."""
         known = {key(column): column for column in reversed(self.columns)}
@@ -69,8 +74,8 @@ class Table:
         if found := self.find(name):
             return found
         hint = did_you_mean(name, self.columns)
-        if all(map(is_figure, self.columns)):
-            hint = " The table needs a row of column names above its values."
+        if self.lacks_header:
+            hint += " The table needs a row of column names above its values."
         raise InputError(f"{self.name}: there is no column {name!r}.{hint}")
 
     def place(self, row: int, column: str | None = None) -> str:

@@ -1,0 +1,1 @@
+"""Laws fitted to lives, some of which have not ended."""

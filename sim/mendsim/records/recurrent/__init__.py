@@ -1,0 +1,1 @@
+"""Repairable units, which fail again and again."""

@@ -1,0 +1,1 @@
+"""From weather reports to the share and length of closed spells."""
