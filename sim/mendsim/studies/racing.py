@@ -1,0 +1,158 @@
+"""Choosing among variants of a scenario, spending replications only on the close contenders.
+
+    trials = Trials(runner, lambda count: scenario.with_values({path: count}), seed, goal.metrics)
+    best, *close = race(trials, [1, 2, 3, 4], goal, first=8, most=200)
+
+Replication i has the same luck in every variant, so variants are judged by paired differences.
+The winner's own figures are flattered by its selection: measure it again with `fresh_seed`.
+"""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import replace
+from typing import Generic, TypeVar
+
+from mendsim.rules.metrics import Measures
+from mendsim.runs import statistics
+from mendsim.runs.runner import Request, Runner
+from mendsim.runs.statistics import CONFIDENCE, Estimate
+from mendsim.scenario.schema import LARGEST_SEED, Scenario
+from mendsim.studies.goals import Goal
+
+Key = TypeVar("Key", bound=Hashable)
+
+# A race looks many times at many rivals, so each look must be surer than the usual 95%.
+SURE = 0.99
+# A rival that could win by no more than this share of the metric is not worth more replications.
+INDIFFERENCE = 2e-4
+# In standard errors: a leader must clear a limit by the first; a rival goes if short by the second.
+SAFE_MARGIN = 1.645
+HOPELESS_MARGIN = 3.0
+
+
+def fresh_seed(seed: int) -> int:
+    """A seed whose luck played no part in a choice made with `seed`."""
+    return (seed + 1_000_003) % (LARGEST_SEED + 1)
+
+
+def only(measures: Measures, names: Iterable[str]) -> Measures:
+    """A copy that holds just some of the metrics."""
+    columns = [measures.names.index(name) for name in dict.fromkeys(names)]
+    return Measures(
+        tuple(measures.names[column] for column in columns),
+        tuple(measures.units[column] for column in columns),
+        measures.numerators[:, columns],
+        measures.denominators[:, columns],
+        measures.is_ratio[columns],
+    )
+
+
+def part(measures: Measures, rows: slice) -> Measures:
+    """Some of the replications."""
+    return replace(
+        measures, numerators=measures.numerators[rows], denominators=measures.denominators[rows]
+    )
+
+
+class Trials(Generic[Key]):
+    """The replications so far of each variant. None is simulated twice, nor any past `limit`."""
+
+    def __init__(
+        self,
+        runner: Runner,
+        build: Callable[[Key], Scenario],
+        seed: int,
+        metrics: Sequence[str],
+        limit: float = math.inf,
+    ) -> None:
+        self._runner, self._build, self._seed, self._metrics = runner, build, seed, metrics
+        self.limit = limit
+        self.spent = 0
+        self.measures: dict[Key, Measures] = {}
+
+    def count(self, key: Key) -> int:
+        return len(self.measures[key].numerators) if key in self.measures else 0
+
+    def extend(self, keys: Iterable[Key], replications: int) -> bool:
+        """Bring every variant up to so many replications; or none, if that is past the limit."""
+        short = {key: self.count(key) for key in keys if self.count(key) < replications}
+        needed = sum(replications - count for count in short.values())
+        if needed and self.spent + needed > self.limit:
+            return False
+        requests = (
+            Request(self._build(key), self._seed, replications - count, count)
+            for key, count in short.items()
+        )
+        for key, measures in zip(short, self._runner.measure_all(requests), strict=True):
+            added = only(measures, self._metrics)
+            self.measures[key] = (
+                statistics.join([self.measures[key], added]) if short[key] else added
+            )
+        self.spent += needed
+        return True
+
+    def estimate(self, key: Key, metric: str, replications: int | None = None) -> Estimate:
+        return statistics.estimate(part(self.measures[key], slice(replications)), metric)
+
+    def difference(
+        self, first: Key, second: Key, metric: str, confidence: float = CONFIDENCE
+    ) -> Estimate:
+        """`second` minus `first`, over all the replications that both have."""
+        shared = slice(min(self.count(first), self.count(second)))
+        before, after = (part(self.measures[key], shared) for key in (first, second))
+        return statistics.difference(before, after, metric, confidence=confidence)
+
+    def shortfall(self, key: Key, goal: Goal, margin: float = SAFE_MARGIN) -> float:
+        """How far a variant is from meeting the constraints: 0 if it meets them."""
+        return sum(
+            each.shortfall(self.estimate(key, each.metric), margin) for each in goal.constraints
+        )
+
+    def ranked(self, keys: Sequence[Key], goal: Goal) -> list[Key]:
+        """Best first, on the replications that all of them have. Ties keep their order."""
+        shared = min(map(self.count, keys))
+
+        def standing(key: Key) -> tuple[float, float]:
+            mean = self.estimate(key, goal.metric, shared).mean
+            return self.shortfall(key, goal), math.inf if mean is None else goal.sign * mean
+
+        return sorted(keys, key=standing)
+
+
+def race(
+    trials: Trials[Key], keys: Iterable[Key], goal: Goal, *, first: int, most: int
+) -> list[Key]:
+    """The variants still in the running, best first.
+
+    All get `first` replications. Those that the leader has beaten drop out and the rest get twice
+    as many, until one is left, they have `most`, or the trials' limit is reached.
+    """
+    alive = list(dict.fromkeys(keys))
+    if not trials.extend(alive, first):
+        alive = [key for key in alive if trials.extend([key], first)] or alive[:1]
+    while len(alive) > 1:
+        leader, *rivals = trials.ranked(alive, goal)
+        shared = min(map(trials.count, alive))
+        alive = [leader, *(key for key in rivals if not _is_beaten(trials, key, leader, goal))]
+        if min(map(trials.count, alive)) > shared:
+            # Those left have more replications in common, which may change the leader.
+            continue
+        if len(alive) == 1 or shared >= most or not trials.extend(alive, min(2 * shared, most)):
+            break
+    return alive
+
+
+def _is_beaten(trials: Trials[Key], rival: Key, leader: Key, goal: Goal) -> bool:
+    lacking = trials.shortfall(leader, goal)
+    if trials.shortfall(rival, goal, -HOPELESS_MARGIN) > lacking:
+        return True
+    if lacking:
+        return False
+    gap = trials.difference(leader, rival, goal.metric, SURE)
+    if gap.low is None or gap.high is None:
+        return gap.mean is None
+    found = trials.estimate(leader, goal.metric)
+    size = abs(found.mean or 0.0)
+    # What matters in an availability of 0.999 is the 0.001.
+    size = min(size, 1 - size) if found.unit == statistics.SHARE else size
+    return (-gap.high if goal.maximise else gap.low) >= -INDIFFERENCE * size

@@ -1,0 +1,180 @@
+"""What the results of all studies have in common."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, replace
+from functools import cached_property
+from html import escape
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+import pandas as pd
+
+from mendsim.runs.archive import Archive
+from mendsim.runs.runner import Runner
+from mendsim.runs.statistics import SHARE
+from mendsim.scenario.schema import Scenario
+from mendsim.studies.factors import Scale, Value
+from mendsim.wording import number, printable
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# An `Estimate` as JSON: mean, stderr, low, high and unit.
+Found = Mapping[str, Any]
+NUMBERS = ("mean", "stderr", "low", "high")
+_ROWS_IN_A_NOTEBOOK = 60
+
+
+class Section(NamedTuple):
+    """A table in words and rounded numbers, whose first `left` columns are words."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    left: int = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study(ABC):
+    """A view of just what `out` saves, so that a study read from disk is the same study."""
+
+    _archive: Archive
+
+    @classmethod
+    def concluded(cls, runner: Runner, results: Mapping[str, Any], **tables: pd.DataFrame) -> Self:
+        """The study with these results and its finding, saved if there is an `out` folder."""
+        results = {**results, "seed": runner.recipe.seed, "engine": runner.engine}
+        draft = cls(Archive(runner.recipe, results, tables))
+        results = {"finding": draft._find(), **results}
+        archive = replace(draft._archive, results=results, tables={**tables, **draft._tables()})
+        runner.save(archive.results, archive.tables)
+        return cls(archive)
+
+    @property
+    def scenario(self) -> Scenario:
+        """The scenario that was studied; of a comparison, the first."""
+        return next(iter(self._archive.recipe.scenarios.values()))
+
+    @property
+    def finding(self) -> str:
+        """What the study found, in a sentence or two."""
+        return str(self._results["finding"])
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(self._results["warnings"])
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the command prints with `--json`."""
+        return deepcopy(dict(self._results))
+
+    @abstractmethod
+    def plot(self) -> "Figure": ...
+
+    def headline(self) -> str:
+        """What was simulated, in a line."""
+        return f"{self._extent()}, seed {self._results['seed']}, {self._results['engine']} engine"
+
+    @abstractmethod
+    def sections(self) -> list[Section]:
+        """The tables that the command prints."""
+
+    @abstractmethod
+    def _extent(self) -> str: ...
+
+    @abstractmethod
+    def _find(self) -> str: ...
+
+    @abstractmethod
+    def _tables(self) -> dict[str, pd.DataFrame]: ...
+
+    @property
+    def _results(self) -> Mapping[str, Any]:
+        return self._archive.results
+
+    @cached_property
+    def _scales(self) -> dict[str, Scale]:
+        varied = self._results["varied"].items()
+        return {path: Scale(each["unit"], each["shown_in"], each["size"]) for path, each in varied}
+
+    def _in_words(self, values: Mapping[str, Value | None]) -> str:
+        return ", ".join(f"{path} = {self._scales[path].show(values[path])}" for path in values)
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {printable(self.finding)}>"
+
+    def _repr_html_(self) -> str:
+        parts = [f"<p><strong>{_text(self.finding)}</strong></p>"]
+        parts += map(_as_html, self.sections())
+        parts += [f"<p>Warning: {_text(warning)}</p>" for warning in self.warnings]
+        # These classes stop Jupyter reading what lies between two `$` as mathematics.
+        opening = '<div class="tex2jax_ignore mathjax_ignore">'
+        return f"{opening}{''.join(parts)}<p><small>{_text(self.headline())}</small></p></div>"
+
+
+def estimates_table(rows: Mapping[str, Found]) -> pd.DataFrame:
+    """A row a metric: mean, stderr, low, high and unit."""
+    columns = {key: pd.array([row[key] for row in rows.values()], "Float64") for key in NUMBERS}
+    units = [row["unit"] for row in rows.values()]
+    return pd.DataFrame({**columns, "unit": units}, pd.Index(list(rows), name="metric"))
+
+
+def amount(value: float | None, unit: str, *, change: bool = False) -> str:
+    """A metric's value without its unit; a share as a percentage, and a change with its sign."""
+    if value is None:
+        return "-"
+    sign = "+" if change and value > 0 else ""
+    if unit != SHARE:
+        return sign + number(value)
+    # An availability of 99.996% must not be rounded to 100%.
+    return f"{sign}{number(100 * value, 3 if change else 4 + sum(value > n for n in _NINES))}%"
+
+
+_NINES = (0.99, 0.999, 0.9999, 0.99999)
+
+
+def with_unit(value: float | None, unit: str, *, change: bool = False) -> str:
+    text = amount(value, unit, change=change)
+    return text if unit == SHARE else f"{text} {unit}"
+
+
+def reach(found: Found) -> str:
+    """Half the width of an interval."""
+    if found["low"] is None:
+        return "-"
+    half = max(found["high"] - found["mean"], found["mean"] - found["low"])
+    return f"{number(100 * half, 2)}%" if found["unit"] == SHARE else number(half, 2)
+
+
+def give_or_take(found: Found, *, change: bool = False) -> str:
+    text = amount(found["mean"], found["unit"], change=change)
+    return text if found["low"] is None else f"{text} ± {reach(found)}"
+
+
+def titled(metric: str, unit: str) -> str:
+    return metric if unit == SHARE else f"{metric} ({unit})"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def _text(text: str) -> str:
+    return escape(printable(text))
+
+
+def _as_html(section: Section) -> str:
+    def row(cells: Sequence[str], tag: str) -> str:
+        sides = ("left" if at < section.left else "right" for at in range(len(cells)))
+        written = (
+            f'<{tag} style="text-align:{side}">{_text(cell)}</{tag}>'
+            for side, cell in zip(sides, cells, strict=True)
+        )
+        return f"<tr>{''.join(written)}</tr>"
+
+    body = "".join(row(cells, "td") for cells in section.rows[:_ROWS_IN_A_NOTEBOOK])
+    rest = len(section.rows) - _ROWS_IN_A_NOTEBOOK
+    title = f"<p>{_text(section.title)}</p>" if section.title else ""
+    more = f"<p>and {counted(rest, 'more row')}</p>" if rest > 0 else ""
+    return f"{title}<table><thead>{row(section.header, 'th')}</thead>{body}</table>{more}"
