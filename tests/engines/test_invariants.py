@@ -1,0 +1,211 @@
+"""What must hold in any history, checked on random scenarios by replaying their traces."""
+
+from collections import Counter, defaultdict
+from functools import cache
+from itertools import pairwise
+
+import pytest
+
+from mendsim.compiled import engine
+from mendsim.processes.plant import Plant
+from mendsim.rules import order
+from mendsim.rules.layout import CAUSES
+from mendsim.rules.metrics import COSTS, measure
+from mendsim.rules.trace import trace_table
+from mendsim.scenario.planning import build_plan
+from tests.engines.random_scenarios import random_scenario
+
+SEEDS = range(1000, 1200)
+
+
+class History:
+    def __init__(self, seed):
+        self.seed, self.scenario = seed, random_scenario(seed)
+        self.plan = plan = build_plan(self.scenario)
+        self.events = list(trace_table(plan, engine.trace(plan, seed, 0)).itertuples())
+        measures = measure(plan, engine.replicate(plan, seed, 0, 1))
+        # As totals over the horizon, not by the year.
+        totals = measures.numerators[0] * plan.horizon / 8760
+        self.total = dict(zip(measures.names, totals, strict=True))
+
+    def measured(self, *names):
+        return [row for row in self.events if row.event in names and row.hour >= self.plan.start]
+
+    def hours(self, begin, *ends, **where):
+        """The measured time between one kind of event and the next of its ends."""
+        signs = {begin: 1, **dict.fromkeys(ends, -1)}
+        return sum(
+            signs[row.event] * (self.plan.end - max(row.hour, self.plan.start))
+            for row in self.events
+            if row.event in signs and all(getattr(row, key) == where[key] for key in where)
+        )
+
+    def agrees(self, metric, value):
+        assert self.total[metric] == pytest.approx(value, abs=1e-6), (self.seed, metric)
+
+
+@cache
+def histories():
+    return [History(seed) for seed in SEEDS]
+
+
+def test_costs_and_downtime_add_up_to_their_totals():
+    for history in histories():
+        total = history.total
+        history.agrees("cost.total", sum(total[f"cost.{kind}"] for kind in COSTS))
+        history.agrees("downtime.total", sum(total[f"downtime.{cause}"] for cause in CAUSES))
+        assert min(total.values()) >= 0, history.seed
+
+
+def test_downtime_and_counts_agree_with_the_trace():
+    for history in histories():
+        down = history.hours("down", "up")
+        history.agrees("downtime.total", down)
+        history.agrees("cost.downtime", 9 * down)
+        history.agrees("downtime.written_off", history.hours("written_off"))
+        history.agrees("cost.outage", 20 * history.hours("outage", "restored"))
+        failures = Counter(row.equipment for row in history.measured("failed"))
+        for name in history.scenario.equipment:
+            history.agrees(f"equipment.{name}.failures", failures[name])
+
+
+def test_payments_agree_with_the_trace():
+    for history in histories():
+        paid = Counter()
+        for row in history.measured("done"):
+            paid[row.job.split(".")[0]] += row.value
+        history.agrees("cost.repair", paid["failures"] + paid["damage"])
+        history.agrees("cost.maintenance", paid["maintenance"])
+        history.agrees("cost.inspection", paid["inspections"])
+        history.agrees("cost.purchase", sum(row.value for row in history.measured("bought")))
+        parts = history.scenario.parts
+        bought = sum(
+            row.value
+            for row in history.measured("ordered")
+            if parts[row.part].depots[row.depot].supplier is None
+        )
+        urgent = sum(row.value for row in history.measured("emergency"))
+        mended = len(history.measured("sent_to_repair"))
+        history.agrees("cost.parts", 11 * bought + 41 * urgent + 5 * mended)
+
+
+def test_wages_agree_with_the_time_that_crews_were_out():
+    for history in histories():
+        wages = 0
+        for name, crew in history.scenario.crews.items():
+            wages += 3 * history.hours("taken", "back", "interrupted", crew=name)
+            wages += crew.count * crew.annual_cost * history.plan.horizon / 8760
+        history.agrees("cost.crews", wages)
+
+
+def test_parts_are_conserved():
+    signs = {"received": 1, "salvaged": 1, "issued": -1, "shipped": -1}
+    for history in histories():
+        parts, start, end = history.scenario.parts, history.plan.start, history.plan.end
+        shelf = {(part, at): it.stock for part in parts for at, it in parts[part].depots.items()}
+        coming, held = Counter(), sum(shelf.values()) * (end - start)
+        for row in history.events:
+            depot = (row.part, row.depot)
+            if row.event in ("ordered", "returned", "sent_to_repair"):
+                coming[depot] += row.value
+            elif row.event in signs:
+                shelf[depot] += signs[row.event] * row.value
+                held += signs[row.event] * row.value * (end - max(row.hour, start))
+                coming[depot] -= row.value * (row.event == "received")
+                assert min(shelf[depot], coming[depot]) >= 0, history.seed
+            elif row.event == "stock":
+                assert row.value == shelf[depot], history.seed
+        history.agrees("cost.holding", 0.5 * held)
+
+
+def test_a_job_is_done_with_exactly_the_parts_that_it_needs():
+    for history in histories():
+        kinds = dict(zip(history.plan.names.kinds, history.plan.kinds, strict=True))
+        owed = {}
+        for before, row in pairwise([None, *history.events]):
+            job = (row.equipment, row.unit, row.job)
+            if row.event == "raised":
+                needs = kinds[row.equipment, *row.job.split(".")].quantity
+                owed[job] = before.value if row.job.startswith("damage") else needs
+            elif row.event in ("issued", "emergency"):
+                owed[job] -= row.value
+            elif row.event == "taken":
+                assert owed[job] == 0, history.seed
+
+
+def test_no_crew_or_unit_is_in_two_jobs():
+    for history in histories():
+        out, holder = Counter(), defaultdict(str)
+        for row in history.events:
+            unit = (row.equipment, row.unit)
+            if row.event == "taken":
+                assert not holder[unit], history.seed
+                holder[unit] = row.job
+            elif row.event in ("working", "done", "interrupted"):
+                assert holder[unit] == row.job, history.seed
+            if row.event in ("done", "interrupted", "cancelled") and holder[unit] == row.job:
+                del holder[unit]
+            if row.crew:
+                out[row.crew] += {"taken": 1, "back": -1, "interrupted": -1}.get(row.event, 0)
+                assert 0 <= out[row.crew] <= history.scenario.crews[row.crew].count, history.seed
+
+
+def on_shift(crew, hour):
+    return not crew.shift_length or (hour - crew.shift_start + 1e-9) % 24 < crew.shift_length
+
+
+def test_nobody_leaves_in_closed_weather_or_works_off_shift():
+    for history in histories():
+        closed, crews = set(), {}
+        specs = dict(zip(history.plan.names.crews, history.plan.crews, strict=False))
+        for row in history.events:
+            job = (row.equipment, row.unit, row.job)
+            if row.event in ("closed", "opened"):
+                closed ^= {row.weather}
+            elif row.event == "taken":
+                crews[job] = row.crew
+            elif row.event == "left":
+                assert history.scenario.transport[row.transport].weather not in closed
+            if row.event == "left" or (row.event == "working" and row.value and row.crew):
+                assert on_shift(specs[crews[job]], row.hour), history.seed
+
+
+def assert_not_stuck(plant, job, hour):
+    crew = job.crew
+    if job.stage == order.QUEUING and on_shift(crew.spec, hour) and job.unit.holder is None:
+        assert crew.free == 0
+        assert all(other.priority <= job.priority for other in crew.working.places)
+    elif job.stage == order.LEAVING and on_shift(crew.spec, hour):
+        assert all(fleet.free == 0 or fleet.grounded for fleet in crew.fleets)
+    elif job.claim and job.claim.missing:
+        home, part = plant.depots[job.claim.home], job.claim.part.spec
+        assert home.on_hand == 0
+        if part.sharing and home.on_order == 0:
+            assert not any(d.on_hand for d in plant.depots[part.first_depot : part.last_depot])
+    assert job.stage != order.CLAIMING
+
+
+class WatchedPlant(Plant):
+    """Looks at every open job whenever time is about to pass."""
+
+    looks = 0
+
+    def run(self):
+        step = self.clock.step
+
+        def watched_step():
+            if self.now > self.clock.now:
+                for job in (duty.job for unit in self.units for duty in unit.duties if duty.job):
+                    assert_not_stuck(self, job, self.clock.now)
+                    self.looks += 1
+            step()
+
+        self.clock.step = watched_step
+        super().run()
+
+
+def test_no_job_waits_while_what_it_needs_is_free():
+    plants = [WatchedPlant(history.plan, history.seed, 0) for history in histories()]
+    for plant in plants:
+        plant.run()
+    assert sum(plant.looks for plant in plants) > len(plants)
