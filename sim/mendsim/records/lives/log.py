@@ -9,14 +9,13 @@ from mendsim.records.events import read_failed
 from mendsim.records.lives.result import LifeFit, fit_sample
 from mendsim.records.lives.sample import Sample
 from mendsim.records.log_columns import LogColumns, read_ages, read_counts, read_groups
-from mendsim.records.tables.dates import parse_date
 from mendsim.records.tables.table import Table
 from mendsim.records.units import TimeUnit
 
 
 def fit_lives(table: Table, columns: LogColumns, unit: TimeUnit | None) -> LifeFit:
     """Each row is one life, or `count` like ones."""
-    if not table.holds_numbers(columns.time) and parse_date(table.texts(columns.time)[0], ""):
+    if table.holds_dates(columns.time):
         raise InputError(
             f"{table.name}: column {columns.time!r} holds dates, not lives. For dated work orders "
             "use --recurrent --unit COLUMN."

@@ -1,6 +1,6 @@
 """When each of some repairable units was watched, and when it failed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -33,6 +33,11 @@ class Histories:
     def is_last(self) -> Flags:
         """Whether each failure is its unit's last."""
         return np.diff(self.units, append=-1).astype(bool)
+
+    def without_ties(self) -> "Histories":
+        """The failures of a unit at one time, counted once."""
+        fresh = (np.diff(self.units, prepend=-1) != 0) | (np.diff(self.ages, prepend=-1.0) != 0)
+        return replace(self, units=self.units[fresh], ages=self.ages[fresh])
 
     def of_unit(self, unit: int) -> "Histories":
         one, rows = slice(unit, unit + 1), slice(*np.searchsorted(self.units, [unit, unit + 1]))

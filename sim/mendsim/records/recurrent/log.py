@@ -11,7 +11,6 @@ from mendsim.records.log_columns import LogColumns, read_ages, read_counts, read
 from mendsim.records.recurrent.histories import Histories
 from mendsim.records.recurrent.result import RecurrentFit, analyse
 from mendsim.records.tables.cells import key
-from mendsim.records.tables.dates import parse_date
 from mendsim.records.tables.delimited import MOST_LINES
 from mendsim.records.tables.table import Codes, Flags, Floats, Table
 from mendsim.records.tables.timeline import HOUR, read_seconds
@@ -51,14 +50,16 @@ def fit_recurrent(
     elif not dated:
         _check_running_times(table, rows, columns)
     tick = unit.hours * HOUR if dated and unit else None
-    whole = _histories(rows.take(table.good), tick, options.merge_ties)
+    whole = _histories(rows.take(table.good), tick)
     if not len(whole.ages):
         raise InputError(f"{table.name}: too few failures to fit: there are none under watch.")
-    _note_starts(table, rows.take(table.good), tick, columns)
+    _note_starts(table, rows.take(table.good), whole, dated, columns)
+    whole = whole.without_ties() if options.merge_ties else whole
     _note_ends_and_ties(table, whole)
     fits, warnings = {}, []
     for name, chosen in groups.items():
-        histories = _histories(_group_rows(rows, chosen, table.good), tick, options.merge_ties)
+        histories = _histories(_group_rows(rows, chosen, table.good), tick)
+        histories = histories.without_ties() if options.merge_ties else histories
         if histories.exposure > 0:
             fits[name] = analyse(histories, unit, options.period)
             warnings += [f"group {name}: {text}" for text in fits[name].warnings]
@@ -76,11 +77,9 @@ def _group_rows(rows: _Rows, chosen: Codes, good: Flags) -> _Rows:
 
 
 def _holds_dates(table: Table, column: str) -> bool:
-    labels = table.labels(column)[1][:50] if not table.holds_numbers(column) else None
-    if labels is None:
-        # A spreadsheet's serial dates look like running times; only the name tells them apart.
-        return any(word in key(column) for word in ("date", "дата", "datum"))
-    return any(parse_date(text, order) for text in labels for order in ("", "month-first"))
+    # A spreadsheet's serial dates look like running times; only the name tells them apart.
+    named = any(word in key(column) for word in ("date", "дата", "datum"))
+    return table.holds_dates(column) or (named and table.holds_numbers(column))
 
 
 def _read_rows(table: Table, columns: LogColumns, dated: bool, gaps: bool) -> _Rows:
@@ -134,7 +133,7 @@ def _check_running_times(table: Table, rows: _Rows, columns: LogColumns) -> None
         )
 
 
-def _histories(rows: _Rows, tick: float | None, merge_ties: bool) -> Histories:
+def _histories(rows: _Rows, tick: float | None) -> Histories:
     """For dates, `tick` is the seconds in a unit of time, and ages count from a watch's start."""
     rows = rows.take(np.lexsort((rows.failures == 0, rows.times, rows.units)))
     is_first = np.diff(rows.units, prepend=-1) != 0
@@ -149,22 +148,21 @@ def _histories(rows: _Rows, tick: float | None, merge_ties: bool) -> Histories:
     starts = np.where(starts <= earliest, starts, 0.0)
     counts = rows.failures * (times > starts[units])
     owners, ages = np.repeat(units, counts), np.repeat(times, counts)
-    if merge_ties:
-        fresh = (np.diff(owners, prepend=-1) != 0) | (np.diff(ages, prepend=-1.0) != 0)
-        owners, ages = owners[fresh], ages[fresh]
     return Histories(starts, times[lasts], counts[lasts] > 0, owners, ages)
 
 
-def _note_starts(table: Table, rows: _Rows, tick: float | None, columns: LogColumns) -> None:
+def _note_starts(
+    table: Table, rows: _Rows, histories: Histories, dated: bool, columns: LogColumns
+) -> None:
     started = rows.units[~np.isnan(rows.entries)]
-    if tick and len(np.unique(started)) < len(np.unique(rows.units)):
+    if dated and len(np.unique(started)) < len(histories.starts):
         table.note(
             "ages are calendar time from each unit's first row. If a column says when each watch "
             "began, give it as --entry."
         )
     if not columns.entry and len(np.unique(started)) < len(started):
         table.note("a unit with several start rows was taken as watched throughout.")
-    if uncounted := rows.failures.sum() - len(_histories(rows, tick, merge_ties=False).ages):
+    if uncounted := rows.failures.sum() - len(histories.ages):
         table.note(f"failures at the very start of a watch were not counted: {uncounted:,}.")
 
 
@@ -174,8 +172,7 @@ def _note_ends_and_ties(table: Table, histories: Histories) -> None:
             f"the watch ends at the last failure for {stopped:,} of {len(histories.starts):,} "
             "units. If they ran on, add a last row for each that is not a failure."
         )
-    tied = (np.diff(histories.units) == 0) & (np.diff(histories.ages) == 0)
-    if ties := np.count_nonzero(tied):
+    if ties := len(histories.ages) - len(histories.without_ties().ages):
         table.note(
             f"failures at the same time as their unit's previous one: {ties:,}. They count in the "
             "flow and the tests, but not in the laws of the gaps. To count them once, give "

@@ -10,6 +10,7 @@ from numbers import Integral, Real
 # A number that a workbook or a DataFrame held as a number: its point is never a thousands mark.
 TYPED = "\x01"
 MISSING = frozenset({"", "m", "mm", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--", "—"})
+SAMPLE_ROWS = 2_000
 
 _JOINT = "\x00"
 _INVISIBLE = dict.fromkeys(map(ord, f"\u200b\ufeff\u2060{TYPED}"))
@@ -66,5 +67,6 @@ class Grid:
 
     def cells(self, place: int, *, sample: bool = False) -> list[str]:
         """One column; with `sample`, only its first rows."""
-        blocks = self._blocks[:1] if sample else self._blocks
-        return _JOINT.join(block[place] for block in blocks).split(_JOINT) if blocks else []
+        if sample:
+            return self._blocks[0][place].split(_JOINT, SAMPLE_ROWS)[:SAMPLE_ROWS]
+        return _JOINT.join(block[place] for block in self._blocks).split(_JOINT)

@@ -1,5 +1,6 @@
 """Dates as people write them: 2020-03-31, 31.03.2020, 3/31/20 2:00 PM, 31 Mar 2020."""
 
+import math
 import re
 from collections.abc import Iterable
 from datetime import datetime, timedelta, timezone
@@ -42,10 +43,47 @@ SERIAL = re.compile(r"\x01?[1-7]\d{4}(?:[.,]\d*)?")
 """A spreadsheet's count of days, for a date from 1927 to 2119."""
 CLOCK = re.compile(_CLOCK, re.IGNORECASE)
 
+_EPOCH = datetime(1970, 1, 1)
 _SERIAL_ZERO = datetime(1899, 12, 30)
 _YEARS = range(1800, 2200)
 # Two-digit years run from 1969 to 2068, as in POSIX.
 _FIRST_SHORT_YEAR = 1969
+
+
+def split_clock(cells: list[str]) -> tuple[list[str], list[str]]:
+    """The days and the times of day in some cells. Each repeats far more than whole cells do."""
+    cut, width = _before_clock(cells[0]), len(cells[0]) + 1
+    text = "\n".join(cells)
+    # A program's dates all have one width and one layout, so one cut serves.
+    if cut < width - 1 and set(map(len, cells)) == {width - 1} and len(set(text[cut::width])) == 1:
+        return [cell[:cut] for cell in cells], [cell[cut + 1 :] for cell in cells]
+    cuts = [_before_clock(cell) for cell in cells]
+    days = [cell[:cut] for cell, cut in zip(cells, cuts, strict=True)]
+    return days, [cell[cut + 1 :] for cell, cut in zip(cells, cuts, strict=True)]
+
+
+def _before_clock(cell: str) -> int:
+    """The place of the space or T before a time of day, or else the cell's end."""
+    colon = cell.find(":")
+    if colon > 6:
+        cut = colon - 3 if cell[colon - 2].isdigit() else colon - 2
+        if cell[cut] in " Tt,\xa0":
+            return cut
+    return len(cell)
+
+
+def as_seconds(moments: Iterable[datetime | None]) -> tuple[list[float], list[float]]:
+    """Seconds since 1970 on each moment's own clock, and those by which its zone leads UTC.
+
+    Each is NaN where there is none.
+    """
+    seconds, zones = [], []
+    for moment in moments:
+        zone = moment.utcoffset() if moment else None
+        zones.append(math.nan if zone is None else zone.total_seconds())
+        local = moment.replace(tzinfo=None) if moment and zone is not None else moment
+        seconds.append((local - _EPOCH).total_seconds() if local else math.nan)
+    return seconds, zones
 
 
 def order_shown(texts: Iterable[str]) -> tuple[str | None, str | None]:

@@ -7,7 +7,7 @@ from itertools import islice
 
 from mendsim.errors import InputError
 from mendsim.records.tables.cells import Grid, Row
-from mendsim.records.tables.layout import HEAD_ROWS, find_header, gather, is_blank, matches
+from mendsim.records.tables.layout import HEAD_ROWS, Gatherer, find_header, is_blank, matches
 
 MOST_LINES = 3_000_000
 
@@ -30,8 +30,30 @@ def read_delimited(name: str, text: str, expected: Collection[str]) -> tuple[Gri
     if not head:
         raise InputError(f"{name}: the file is empty.")
     under = find_header(head, expected) + 1
-    rows = islice(_rows(name, text, separator, len(head[under - 1][1])), under, None)
-    return gather(name, head[:under], rows, delimited=True), separator
+    gatherer = Gatherer(name, head[:under], delimited=True)
+    if '"' in text:
+        rows = _rows(name, text, separator, len(head[under - 1][1]))
+        gatherer.add_rows(islice(rows, under, None))
+    else:
+        _gather_unquoted(gatherer, _stretches(name, text), separator, head[under - 1][0])
+    return gatherer.finish(), separator
+
+
+def _gather_unquoted(
+    gatherer: Gatherer, stretches: Iterator[list[str]], separator: str, header_line: int
+) -> None:
+    """With no quotes a line is a row, and a stretch of even rows can be cut all at once."""
+    width, seen = gatherer.width, 0
+    for stretch in stretches:
+        first, lines = max(seen, header_line) + 1, stretch[max(0, header_line - seen) :]
+        seen += len(stretch)
+        if width and {line.count(separator) for line in lines} == {width - 1}:
+            cells = separator.join(lines).split(separator)
+            if all(map(str.strip, cells[::width])):
+                gatherer.add_columns(first, [cells[place::width] for place in range(width)])
+                continue
+        rows = enumerate((line.split(separator) for line in lines), start=first)
+        gatherer.add_rows(row for row in rows if not is_blank(row[1]))
 
 
 def _merit(name: str, text: str, separator: str, expected: Collection[str]) -> tuple[float, ...]:
@@ -51,7 +73,8 @@ def _merit(name: str, text: str, separator: str, expected: Collection[str]) -> t
 
 def _rows(name: str, text: str, separator: str, width: int = 0) -> Iterator[Row]:
     """The rows that are not blank. With the table's `width`, runaway quotes are caught."""
-    reader = csv.reader(_lines(name, text), delimiter=separator, skipinitialspace=True)
+    lines = (line + "\n" for stretch in _stretches(name, text) for line in stretch)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
     line = 1
     try:
         for cells in reader:
@@ -86,7 +109,7 @@ def _swallows_rows(cells: list[str], separator: str, width: int) -> bool:
     return False
 
 
-def _lines(name: str, text: str) -> Iterator[str]:
+def _stretches(name: str, text: str) -> Iterator[list[str]]:
     """The lines of `text`, a stretch at a time: `StringIO` would take four bytes a letter."""
     start = 0
     while start < len(text):
@@ -95,5 +118,5 @@ def _lines(name: str, text: str) -> Iterator[str]:
         if end < 0:
             line = text.count("\n", 0, start) + 1
             raise InputError(f"{name}, line {line}: past the limit of {_STRETCH:,} characters.")
-        yield from [part + "\n" for part in text[start:end].split("\n")]
+        yield text[start:end].split("\n")
         start = end + 1

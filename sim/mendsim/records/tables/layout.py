@@ -49,43 +49,65 @@ def some_lines(lines: Sequence[int]) -> str:
     return f"line{'s' * (len(lines) > 1)} {', '.join(map(str, lines[:3]))}{more}"
 
 
-def gather(name: str, head: Sequence[Row], rows: Iterable[Row], *, delimited: bool) -> Grid:
-    """The `rows` under a header, which is the last row of `head`."""
-    header = [" ".join(clean(cell).split()) for cell in head[-1][1]]
-    while header and not header[-1]:
-        header.pop()
-    if len(header) > MOST_COLUMNS:
-        raise InputError(f"{name}: the table is past the limit of {MOST_COLUMNS:,} columns.")
-    grid, width = Grid(header), len(header)
-    block: list[list[str]] = []
-    short: list[int] = []
-    long: list[int] = []
-    last: list[str] = []
-    for line, cells in rows:
-        if len(cells) < width:
-            short.append(line)
-            cells += [""] * (width - len(cells))
-        elif len(cells) > width:
-            if not is_blank(cells[width:]):
-                long.append(line)
-                if delimited:
-                    grid.faults[len(grid.lines)] = _too_long(len(cells), width)
-            del cells[width:]
-        grid.lines.append(line)
-        block.append(last := cells)
-        if len(block) == _BLOCK_ROWS:
-            grid.add_block(zip(*block, strict=True))
-            block.clear()
-    grid.add_block(zip(*block, strict=True))
-    if _TOTAL.fullmatch(next((key(cell) for cell in last if cell.strip()), "")):
-        grid.faults[len(grid.lines) - 1] = "this is a row of totals, not a record"
-    if len(head) > 1:
-        grid.notes.append(f"the header is on line {head[-1][0]}; what is above it was not read.")
-    if short and delimited:
-        grid.notes.append(f"cells missing at the end of {some_lines(short)} were taken as empty.")
-    if long and not delimited:
-        grid.notes.append(f"cells under no column name were not read, on {some_lines(long)}.")
-    return grid
+class Gatherer:
+    """Collects the rows under a header, which is the last row of `head`."""
+
+    def __init__(self, name: str, head: Sequence[Row], *, delimited: bool) -> None:
+        header = [" ".join(clean(cell).split()) for cell in head[-1][1]]
+        while header and not header[-1]:
+            header.pop()
+        if len(header) > MOST_COLUMNS:
+            raise InputError(f"{name}: the table is past the limit of {MOST_COLUMNS:,} columns.")
+        self.width, self._grid, self._delimited = len(header), Grid(header), delimited
+        self._short: list[int] = []
+        self._long: list[int] = []
+        self._last: Sequence[str] = []
+        if len(head) > 1:
+            self._grid.notes.append(
+                f"the header is on line {head[-1][0]}; what is above it was not read."
+            )
+
+    def add_rows(self, rows: Iterable[Row]) -> None:
+        block: list[list[str]] = []
+        for line, cells in rows:
+            if len(cells) != self.width:
+                self._even_out(line, cells)
+            self._grid.lines.append(line)
+            block.append(cells)
+            self._last = cells
+            if len(block) == _BLOCK_ROWS:
+                self._grid.add_block(zip(*block, strict=True))
+                block.clear()
+        self._grid.add_block(zip(*block, strict=True))
+
+    def add_columns(self, first_line: int, columns: Sequence[Sequence[str]]) -> None:
+        """Rows that are on successive lines, and neither blank nor ragged."""
+        self._grid.lines.extend(range(first_line, first_line + len(columns[0])))
+        self._grid.add_block(columns)
+        self._last = [cells[-1] for cells in columns]
+
+    def finish(self) -> Grid:
+        grid = self._grid
+        if _TOTAL.fullmatch(next((key(cell) for cell in self._last if cell.strip()), "")):
+            grid.faults[len(grid.lines) - 1] = "this is a row of totals, not a record"
+        if self._short and self._delimited:
+            lines = some_lines(self._short)
+            grid.notes.append(f"cells missing at the end of {lines} were taken as empty.")
+        if self._long:
+            lines = some_lines(self._long)
+            grid.notes.append(f"cells under no column name were not read, on {lines}.")
+        return grid
+
+    def _even_out(self, line: int, cells: list[str]) -> None:
+        if len(cells) < self.width:
+            self._short.append(line)
+        elif not is_blank(cells[self.width :]):
+            # In text, a stray separator has shifted the row; in a sheet it is a note at the side.
+            if self._delimited:
+                self._grid.faults[len(self._grid.lines)] = _too_long(len(cells), self.width)
+            else:
+                self._long.append(line)
+        cells[self.width :] = [""] * (self.width - len(cells))
 
 
 def _too_long(count: int, width: int) -> str:

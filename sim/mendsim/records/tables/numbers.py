@@ -5,6 +5,9 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+import numpy as np
+from numpy.typing import NDArray
+
 from mendsim.records.tables.cells import TYPED, clean
 
 EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
@@ -45,6 +48,18 @@ def parse_number(text: str, decimal: str) -> float:
     if _GRAMMARS[decimal].fullmatch(text):
         return float(text.translate(_PLAIN[decimal]))
     return math.nan
+
+
+def parse_plain(cells: list[str], decimal: str) -> NDArray[np.float64] | None:
+    """A whole column at once, if it has only digits and decimal marks; else None."""
+    text, mark = "\n".join(cells), "." if decimal == "point" else ","
+    if not text.isascii() or text.encode().translate(None, f"0123456789+-eE \n{mark}".encode()):
+        return None
+    try:
+        values = np.array(text.replace(",", ".").split("\n"), dtype=np.float64)
+    except ValueError:
+        return None
+    return values if len(values) == len(cells) and np.isfinite(values).all() else None
 
 
 def is_number(text: str) -> bool:

@@ -1,21 +1,21 @@
 """A table whose columns are read as text, numbers or dates on request."""
 
 from collections.abc import Callable, Sequence
-from datetime import datetime, timedelta
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mendsim.errors import InputError, did_you_mean
-from mendsim.records.tables.cells import MISSING, Grid, clean, key
-from mendsim.records.tables.dates import SERIAL, order_shown, parse_date
+from mendsim.records.tables.cells import MISSING, SAMPLE_ROWS, Grid, clean, key
+from mendsim.records.tables.dates import SERIAL, as_seconds, order_shown, parse_date, split_clock
 from mendsim.records.tables.layout import is_figure, some_lines
 from mendsim.records.tables.numbers import (
     EITHER_WAY,
     decimal_shown,
     is_number,
     parse_number,
+    parse_plain,
     tidy,
 )
 from mendsim.records.tables.options import ReadOptions
@@ -25,14 +25,12 @@ Flags = NDArray[np.bool_]
 Codes = NDArray[np.intp]
 
 _SHOWN = 5
-_EPOCH = datetime(1970, 1, 1)
 
 
 def distinct(cells: Sequence[str]) -> tuple[Codes, list[str]]:
     """Each cell's place among the different cells, and those cells, in order of appearance."""
-    places: dict[str, int] = {}
-    codes = [places.setdefault(cell, len(places)) for cell in cells]
-    return np.array(codes, dtype=np.intp), list(places)
+    places = {cell: place for place, cell in enumerate(dict.fromkeys(cells))}
+    return np.fromiter(map(places.__getitem__, cells), np.intp, len(cells)), list(places)
 
 
 class Table:
@@ -97,6 +95,14 @@ class Table:
         merged, labels = distinct([clean(cell) for cell in cells])
         return merged[codes], labels
 
+    def holds_dates(self, column: str) -> bool:
+        """Whether most of the first filled cells of a column are dates that are not numbers."""
+        sample = self._sample(self._place_of(column))[:100]
+        dated = [
+            parse_date(text, "day-first") or parse_date(text, "month-first") for text in sample
+        ]
+        return 2 * sum(map(bool, dated)) > len(sample) and not self.holds_numbers(column)
+
     def holds_numbers(self, column: str) -> bool:
         """Whether most of the first filled cells of a column are numbers."""
         return self._share_of_numbers(self._place_of(column)) > 0.5
@@ -108,7 +114,12 @@ class Table:
 
         `prepare` rewrites each cell first, for a source with marks of its own.
         """
-        codes, cells = distinct(self._cells(column))
+        cells = self._cells(column)
+        # Most long columns are plain, and show their decimal mark at once.
+        shown = self._options.decimal or decimal_shown(map(tidy, cells[:SAMPLE_ROWS]))
+        if shown and (plain := parse_plain(cells, shown)) is not None:
+            return plain
+        codes, cells = distinct(cells)
         texts = [tidy(cell) for cell in cells]
         if prepare:
             texts = [prepare(text) for text in texts]
@@ -118,25 +129,29 @@ class Table:
         wanted = "a number" + f" with a decimal {decimal}" * any(
             is_number(texts[place]) for place in np.flatnonzero(np.isnan(values))[:_SHOWN]
         )
-        self._reject_unread(column, np.isnan(values), texts, codes, wanted, required)
+        unread = np.isnan(values)
+        for place in () if required else np.flatnonzero(unread):
+            unread[place] = texts[place].lower() not in MISSING
+        self.reject(unread[codes], column, f"is not {wanted}")
         return values[codes]
 
     def dates(self, column: str, *, clock: str | None = None) -> NDArray[np.datetime64]:
         """A column of moments, to the second. `clock` is a column with their times of day."""
-        cells = self._cells(column)
-        if clock:
-            pairs = zip(cells, self._cells(clock), strict=True)
-            cells = [f"{day.strip()} {hour.strip()}" for day, hour in pairs]
-        codes, cells = distinct(cells)
-        texts = [tidy(cell) for cell in cells]
-        order = self._date_order(column, texts, codes)
-        moments = self._on_one_clock(column, [parse_date(text, order) for text in texts])
-        seconds = np.array([(one - _EPOCH).total_seconds() if one else np.nan for one in moments])
-        unread = np.isnan(seconds)
-        self._reject_unread(column, unread, texts, codes, "a date like the others", True)
-        if any(SERIAL.fullmatch(text) for text in texts):
+        days, clocks = split_clock(self._cells(column))
+        codes, days = distinct(days)
+        days = [tidy(day).removesuffix(",") for day in days]
+        order = self._date_order(column, days, codes)
+        parsed = np.array(as_seconds(parse_date(day, order) for day in days))[:, codes]
+        self.reject(np.isnan(parsed[0]), column, "is not a date like the others")
+        if any(SERIAL.fullmatch(day) for day in days):
             self.note(f"numbers in column {column!r} were read as a spreadsheet's serial dates.")
-        return np.where(unread, 0, seconds).round().astype("datetime64[s]")[codes]
+        codes, clocks = distinct(self._cells(clock) if clock else clocks)
+        moments = (parse_date(f"1970-01-01 {tidy(cell)}".strip(), order) for cell in clocks)
+        hours = np.array(as_seconds(moments))[:, codes]
+        self.reject(np.isnan(hours[0]), clock or column, "has no proper time of day")
+        seconds = parsed[0] + hours[0] - self._zone_leads(column, np.fmin(parsed[1], hours[1]))
+        whole: NDArray[np.int64] = np.nan_to_num(seconds).round().astype(np.int64)
+        return whole.astype("datetime64[s]")
 
     def reject(self, rows: Flags, column: str, cause: str) -> None:
         """Call some rows bad. `cause` follows the cell, as in "'-3' is negative"."""
@@ -159,14 +174,6 @@ class Table:
         if self._has_options and self.good.any():
             problems[-1] += " Correct the file, or leave such rows out with --skip-bad-rows."
         raise InputError(*problems)
-
-    def _reject_unread(
-        self, column: str, unread: Flags, texts: list[str], codes: Codes, wanted: str, needed: bool
-    ) -> None:
-        if not needed:
-            for place in np.flatnonzero(unread):
-                unread[place] = texts[place].lower() not in MISSING
-        self.reject(unread[codes], column, f"is not {wanted}")
 
     def _place_of(self, column: str) -> int:
         found = self.column(column)
@@ -230,23 +237,14 @@ class Table:
     def _advice(self, options: str, rewrite: str) -> str:
         return f"Say which with {options}" if self._has_options else rewrite
 
-    def _on_one_clock(self, column: str, moments: list[datetime | None]) -> list[datetime | None]:
-        """Moments without zones, on the clock of the zone that is furthest behind."""
-        offsets = {moment.utcoffset() for moment in moments if moment}
-        zones = [offset for offset in offsets if offset is not None]
-        if not zones:
-            return moments
-        # That is winter time, where a zone has summer time too.
-        base = min(zones)
-        if len(offsets) > 1:
-            hours = base / timedelta(hours=1)
-            self.note(f"the times in column {column!r} were all put on the clock of UTC{hours:+g}.")
-        return [one and _without_zone(one, base) for one in moments]
-
-
-def _without_zone(moment: datetime, base: timedelta) -> datetime:
-    offset = moment.utcoffset()
-    return moment if offset is None else moment.replace(tzinfo=None) - offset + base
+    def _zone_leads(self, column: str, zones: Floats) -> Floats:
+        """Seconds ahead of the zone that is furthest behind, which is winter time."""
+        base = np.fmin.reduce(zones)
+        if not np.isnan(base) and (zones != base).any():
+            self.note(
+                f"all times in column {column!r} were put on the clock of UTC{base / 3600:+g}."
+            )
+        return np.asarray(np.nan_to_num(zones - base))
 
 
 def _quoted(cell: str) -> str:

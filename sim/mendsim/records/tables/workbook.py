@@ -10,7 +10,7 @@ from typing import Any
 from mendsim.errors import InputError, did_you_mean
 from mendsim.records.tables.cells import Grid, Row, as_text, key
 from mendsim.records.tables.decoding import MEGABYTE
-from mendsim.records.tables.layout import HEAD_ROWS, find_header, gather, is_blank, matches
+from mendsim.records.tables.layout import HEAD_ROWS, Gatherer, find_header, is_blank, matches
 
 LARGEST_UNPACKED = 100 * MEGABYTE
 MOST_CELLS = 20_000_000
@@ -70,8 +70,9 @@ def _read_sheet(name: str, sheets: list[Any], expected: Collection[str]) -> Grid
     if not heads:
         raise InputError(f"{name}: the workbook is empty.")
     best = max(heads, key=lambda sheet: matches(heads[sheet][-1][1], expected))
-    rows = islice(_rows(name, best), len(heads[best]), None)
-    grid = gather(name, heads[best], rows, delimited=False)
+    gatherer = Gatherer(name, heads[best], delimited=False)
+    gatherer.add_rows(islice(_rows(name, best), len(heads[best]), None))
+    grid = gatherer.finish()
     if others := [repr(sheet.title) for sheet in heads if sheet is not best]:
         grid.notes.append(f"sheet {best.title!r} was read, and not {', '.join(others)}.")
     return grid
