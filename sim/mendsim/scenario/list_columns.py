@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 _HEADING = re.compile(r"(.*?)\s*(?:[(\[]([^()\[\]]*)[)\]])?", re.S)
 # A cell's figure, and the unit that follows it.
 _FIGURE = re.compile(r"([^A-Za-z/%]*[0-9.](?:[eE][+-]?[0-9]+)?)\s*([A-Za-z/%].*)?", re.S)
+_TOML = ("{", "[")
 _FLAGS = {
     **dict.fromkeys(["true", "yes", "y", "1", "да", "истина"], True),
     **dict.fromkeys(["false", "no", "n", "0", "нет", "ложь"], False),
@@ -100,18 +101,22 @@ def _key(path: str, keys: dict[str, Slot], written: list[Any]) -> tuple[tuple[st
 
 def _values(sheet: Sheet, heading: str, slot: Slot, unit: str, data: dict[str, Any]) -> list[Any]:
     single = slot.holding("")
-    texts = sheet.texts(heading)
+    # A no-break space would make a name that looks like another and cannot be typed.
+    texts = [text.replace("\u00a0", " ") for text in sheet.texts(heading)]
     if single.bounds is None:
         values = [_word(text, slot, unit) if text else None for text in texts]
     else:
         numbers = sheet.numbers(heading, required=False, prepare=_figure).tolist()
         values = [_number(*cell, single, unit) for cell in zip(numbers, texts, strict=True)]
+        for text, value in zip(texts, values, strict=True):
+            if value is None and text and not text.startswith(_TOML):
+                sheet.note(f"{text!r} in column {heading!r} was taken as an empty cell.")
         label = unit.partition("/")[0].strip() if single.type is Rate else unit
         is_label = single.type in (int, float, Rate) and not label.startswith("per ")
         if is_label and label not in ("", "%", "1", data.get("currency")):
             sheet.note(f"{label!r} in column {heading!r} is only a label: nothing was converted.")
     for row, text in enumerate(texts):
-        if text.startswith(("{", "[")):
+        if text.startswith(_TOML):
             try:
                 values[row] = from_text(text, slot)
             except ValueError:
@@ -121,7 +126,7 @@ def _values(sheet: Sheet, heading: str, slot: Slot, unit: str, data: dict[str, A
 
 def _figure(text: str) -> str:
     match = _FIGURE.fullmatch(text)
-    return "" if text.startswith(("{", "[")) else match[1].strip() if match else text
+    return "" if text.startswith(_TOML) else match[1].strip() if match else text
 
 
 def _number(number: float, text: str, slot: Slot, unit: str) -> Any:

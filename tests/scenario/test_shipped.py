@@ -1,0 +1,77 @@
+import math
+import re
+
+import pytest
+
+from mendsim import load, simulate
+from mendsim.scenario.paths import field_at
+from mendsim.scenario.shipped import shipped
+
+NAMES = [
+    "compressor-station",
+    "leak-patrol",
+    "locomotive-depot",
+    "mine-trucks",
+    "pipeline",
+    "pipeline-road",
+    "storm-fleet",
+    "valve-replacement",
+]
+
+
+def run(scenario, **options):
+    return simulate(scenario, engine="compiled", jobs=1, progress=False, **options)
+
+
+def test_these_are_the_shipped_scenarios():
+    assert list(shipped()) == NAMES
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_shipped_scenario_runs_without_warnings(name):
+    assert run(name).warnings == ()
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_a_shipped_scenario_runs_to_its_end_on_100_seeds(name):
+    scenario = load(name)
+    costs = {
+        run(scenario, replications=1, seed=seed).replications["cost.total"].item()
+        for seed in range(100)
+    }
+    assert all(0 < cost < math.inf for cost in costs)
+    assert len(costs) > 1
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_studies_that_its_comments_suggest_name_real_keys_and_legal_values(name):
+    text = shipped()[name].read_text(encoding="utf-8")
+    studies = re.findall(r'--vary "?([^=]+)=([^"\n]+)', text)
+    assert studies
+    for path, values in studies:
+        assert all(field_at(load(name), path).number(it) >= 0 for it in re.split("[,:]", values))
+
+
+def test_air_and_road_differ_only_in_who_goes_and_how():
+    def plant(name):
+        scenario = load(name)
+        lives = {
+            (group, mode): (equipment.count, failure.life, failure.repair)
+            for group, equipment in scenario.equipment.items()
+            for mode, failure in equipment.failures.items()
+        }
+        return scenario.run, scenario.parts, lives
+
+    assert plant("pipeline") == plant("pipeline-road")
+
+
+def test_the_carts_cost_what_the_textbook_says():
+    # (1000 + 6250 * 0.01 * 4^2) / 4 for each of 100 carts.
+    total = run("locomotive-depot", replications=400).metrics.loc["cost.total"]
+    assert total["mean"] == pytest.approx(50_000, abs=4 * total["stderr"])
+
+
+def test_the_steps_of_a_valve_replacement_add_up_to_the_real_job():
+    steps = load("valve-replacement").equipment["valve"].maintenance["replace"].steps
+    assert sum(step.duration for step in steps) * 60 == pytest.approx(630)
+    assert sum(step.cost for step in steps) == pytest.approx(4989.10)
