@@ -12,6 +12,8 @@ import pytest
 from mendsim import InputError, simulate
 from mendsim.runs import engines
 from mendsim.runs.progress import Progress
+from mendsim.runs.recipe import Recipe
+from mendsim.runs.runner import Request, Runner
 
 distributed = pytest.importorskip("distributed")
 
@@ -128,6 +130,17 @@ def test_a_cluster_that_goes_away_is_an_error_and_the_run_resumes(shop, tmp_path
             simulate(shop, scheduler=cluster.scheduler_address, **options)
     unbroken = simulate(shop, replications=300, engine="simpy")
     assert simulate(shop, **options).to_dict() == unbroken.to_dict()
+
+
+def test_a_cluster_that_goes_away_between_requests_is_an_error_too(shop, monkeypatch):
+    monkeypatch.setattr("mendsim.runs.cluster.PATIENCE_SECONDS", 1)
+    with new_cluster(1) as cluster:
+        options = {"scheduler": cluster.scheduler_address, "engine": "simpy"}
+        with Runner(Recipe("study", {}, 0), work=0, **options) as runner:
+            runner.measure(Request(shop, 1, 1))
+            cluster.close()
+            with pytest.raises(InputError, match="connection was lost"):
+                runner.measure(Request(shop, 2, 1))
 
 
 def test_a_cluster_without_workers_is_refused(shop, monkeypatch):

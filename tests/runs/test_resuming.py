@@ -181,14 +181,30 @@ def test_a_disk_that_fills_while_saving_leaves_the_old_results_whole(
 
 
 def test_an_unfinished_run_is_not_replaced_unasked(shop, tmp_path, monkeypatch):
-    def interrupt(*_):
+    def interrupt(*arguments):
+        write(*arguments)
         raise KeyboardInterrupt
 
+    write = Checkpoint.write
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(Checkpoint, "write", interrupt)
         simulate(shop, out=tmp_path)
     with pytest.raises(InputError, match="different run"):
         simulate(shop, seed=8, out=tmp_path)
+
+
+def test_a_run_that_fails_before_keeping_anything_leaves_no_trace(shop, tmp_path, monkeypatch):
+    def refuse(*_):
+        raise InputError("too long")
+
+    simulate(shop, out=tmp_path / "old")
+    with monkeypatch.context() as patch:
+        patch.setattr("mendsim.processes.engine.replicate", refuse)
+        for name in ("new", "old"):
+            with pytest.raises(InputError, match="too long"):
+                simulate(shop, seed=8, out=tmp_path / name, overwrite=True)
+    assert not (tmp_path / "new").exists()
+    assert simulate(shop, out=tmp_path / "old").seed == 7
 
 
 def test_a_damaged_checkpoint_is_named_and_can_be_deleted(shop, tmp_path):

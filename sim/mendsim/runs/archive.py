@@ -74,7 +74,7 @@ def read_archive(path: Path) -> Archive:
 
 
 def damaged(folder: Path, error: Exception) -> InputError:
-    return InputError(f"{folder / SUMMARY}: not as mendsim saved it (looking for {error}).")
+    return InputError(f"{folder / SUMMARY}: not as mendsim saved it ({error!r}).")
 
 
 def _read_summary(folder: Path) -> dict[str, Any]:

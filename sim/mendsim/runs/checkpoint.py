@@ -64,6 +64,10 @@ class Checkpoint:
         with self._explained(), self._database:
             self._database.executemany("REPLACE INTO chunks_1 VALUES (?, ?, ?, ?)", packed)
 
+    def is_empty(self) -> bool:
+        with self._explained():
+            return self._database.execute("SELECT 1 FROM chunks_1 LIMIT 1").fetchone() is None
+
     def clear(self) -> None:
         with self._explained():
             self._database.executescript("DELETE FROM chunks_1; VACUUM;")

@@ -1,5 +1,6 @@
 """Workers on a Dask cluster, through joblib's back end. They need no disk in common."""
 
+import logging
 import pickle
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future
@@ -25,7 +26,7 @@ class ClusterPool:
         self._address = address
         with ExitStack() as opened:
             self._client = self._connect()
-            opened.callback(self._client.close)
+            opened.callback(self._disconnect)
             self._workers = self._count_workers()
             self._check_versions()
             pool = unordered(backend=_Backend(client=self._client), n_jobs=-1)
@@ -56,7 +57,9 @@ class ClusterPool:
             raise self._problem(
                 "one chunk killed several workers. Are they short of memory?"
             ) from error
-        except CancelledError as error:
+        except Exception as error:
+            if self._client.status == "running" and not isinstance(error, CancelledError | OSError):
+                raise
             raise self._problem("the connection was lost.") from error
 
     def close(self) -> None:
@@ -72,6 +75,15 @@ class ClusterPool:
             raise self._problem(
                 f"cannot connect ({error}). An address is tcp://HOST:PORT."
             ) from error
+
+    def _disconnect(self) -> None:
+        # A client that is closed while it tries to reconnect logs a traceback of that.
+        log = logging.getLogger("distributed.client")
+        was_disabled, log.disabled = log.disabled, True
+        try:
+            self._client.close()
+        finally:
+            log.disabled = was_disabled
 
     def _count_workers(self) -> int:
         try:

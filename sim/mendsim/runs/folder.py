@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Iterable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from hashlib import file_digest, sha256
 from pathlib import Path
 from typing import Any, Self
@@ -53,6 +53,7 @@ class Folder:
             self._refuse_foreign([MANIFEST, CHECKPOINT])
         if recipe:
             self._refuse_foreign([*_USUAL, *(f"{name}.toml" for name in recipe.scenarios)])
+        self._is_new = not path.exists()
         path.mkdir(parents=True, exist_ok=True)
         if manifest["identity"] is None:
             if overwrite:
@@ -62,6 +63,7 @@ class Folder:
         self.checkpoint = Checkpoint(path / CHECKPOINT)
         try:
             self._tidy(different)
+            self.is_resumed = not self.checkpoint.is_empty()
         except BaseException:
             self.checkpoint.close()
             raise
@@ -70,7 +72,14 @@ class Folder:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.checkpoint.close()
+        # Tidying up must not hide the error that ended the run.
+        with suppress(OSError, InputError):
+            try:
+                unused = self.checkpoint.is_empty()
+            finally:
+                self.checkpoint.close()
+            if unused and self._saved.get("identity") != self._identity:
+                self._withdraw()
 
     def add(self, name: str, content: bytes) -> None:
         """Write one more file, such as a report, which goes when the results are replaced."""
@@ -110,6 +119,17 @@ class Folder:
             if SUMMARY in files:
                 (self.path / SUMMARY).unlink(missing_ok=True)
         self._files |= {name: [digest] for name, digest in digests.items()}
+
+    def _withdraw(self) -> None:
+        """A run that kept nothing leaves no claim in the way of the next."""
+        if self._saved:
+            self._identity = self._saved["identity"]
+            self._write_manifest()
+        elif not self._files:
+            (self.path / CHECKPOINT).unlink()
+            (self.path / MANIFEST).unlink()
+            if self._is_new:
+                self.path.rmdir()
 
     def _tidy(self, different: bool) -> None:
         for entry in self.path.iterdir():

@@ -34,6 +34,7 @@ class Progress:
                 completed=self.done,
                 total=None if self.total is None else max(self.total, self.done),
             )
+            self._bar.start()
 
     def close(self) -> None:
         if self._bar is not None:
@@ -57,5 +58,4 @@ def _new_bar() -> "Bar":
         refresh_per_second=4,
     )
     bar.add_task("", total=None)
-    bar.start()
     return bar

@@ -198,8 +198,9 @@ class Runner:
             named = [engines.build(), self.engine, int(seed), essence(scenario)]
             order.key = sha256(json.dumps(named).encode()).digest()
             order.blocks = self._folder.checkpoint.read(order.key, first, count)
+            if order.blocks and self._folder.is_resumed:
+                self._say_once("Resuming from the replications that were kept.")
         if order.blocks:
-            self._say_once("Resuming from the replications that were kept.")
             self.progress.advance(sum(map(len, order.blocks.values())))
         events = work_of(scenario)
         reached = first

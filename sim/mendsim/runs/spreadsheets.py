@@ -94,5 +94,6 @@ def _unguard(text: str) -> str:
 
 def _changed(path: Path, cause: str) -> InputError:
     return InputError(
-        f"{path}: changed since it was saved ({cause}). Run the same command again to restore it."
+        f"{path}: changed since it was saved ({cause})."
+        " The same command with --overwrite restores it."
     )
