@@ -17,6 +17,11 @@ from mendsim.formulas._inputs import amount, positive, target, unused, whole
 from mendsim.formulas._kits import FREE_STOCK
 from mendsim.formulas._tables import tabulate
 
+_FITTING = (
+    "A finite fleet's figures are exact only with no stock or no repair time. "
+    "Here they take a repair and the life after it as one exponential time."
+)
+
 
 @dataclass(frozen=True, kw_only=True, repr=False, eq=False)
 class BaseStock(Answer):
@@ -115,6 +120,7 @@ def base_stock(
         inherent_availability=uptime and uptime / cycle,
         spares_factor=uptime and cycle / (cycle + service.mean_wait),
         reason=FREE_STOCK if endless else None,
+        warnings=(_FITTING,) if size and chosen and uptime and cycle > uptime else (),
         assumptions=assume(
             *(
                 ("exponential_life", "like_units")

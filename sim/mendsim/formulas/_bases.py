@@ -125,9 +125,10 @@ def bases(
         unused("without `length`", failure_rate=failure_rate)
         line, own_sites = _points(positions, weights)
     else:
+        length = positive("length", length)
         unused("beside `length`", positions=positions, weights=weights)
         rate = amount("failure_rate", failure_rate) if costed else 1
-        line, own_sites = _stretch(positive("length", length), rate), None
+        line, own_sites = _stretch(length, rate), None
     places = own_sites if sites is None else np.unique(several("sites", sites, real))
     if places is not None and places.size > _MOST_SITES:
         raise InputError(f"sites: at most {_MOST_SITES:,} fit, not {places.size:,}.")

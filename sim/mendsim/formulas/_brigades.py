@@ -135,14 +135,13 @@ def _unlike(failing: Floats, mending: Floats, crews: int) -> _Load:
     size = failing.size
     if crews == 0:
         return _Load(np.ones(size), 0.0, size, 0.0)
-    slowest_first = np.argsort(failing + mending, kind="stable")
-    down = bits(size)[np.argsort(slowest_first)]
+    down = bits(size)
     served = down & (np.cumsum(down, axis=0, dtype=np.int8) <= min(crews, size))
     alone = (failing / (failing + mending))[:, None]
     chances = np.where(down, alone, 1 - alone).prod(axis=0)
     if crews < size:
         rates = np.where(down, served * mending[:, None], failing[:, None])
-        chances = switching(rates[slowest_first] / rates.max(), chances)
+        chances = switching(rates / rates.max(), chances, (failing + mending, failing))
     busy = served @ chances
     queue = (down & ~served).sum(axis=0) @ chances
     return _Load(down @ chances, float(busy.sum()), float(queue), float(mending @ busy))
@@ -156,7 +155,7 @@ def _best(cost: Callable[[int], float], size: int, *, convex: bool) -> int:
             counts[:-1], True, key=lambda c: cost(c + 1) >= cost(c) * (1 - 1e-13)
         )
     least = min(map(cost, counts))
-    return next(count for count in counts if cost(count) <= least * (1 + 1e-10))
+    return next(count for count in counts if cost(count) <= least * (1 + 1e-8))
 
 
 def _counts(size: int, best: int | None, chosen: int) -> list[int]:

@@ -1,5 +1,6 @@
 """Long-run chances of the states of Markov chains."""
 
+from collections.abc import Sequence
 from functools import cache
 
 import numpy as np
@@ -10,7 +11,7 @@ from mendsim.errors import InputError
 from mendsim.formulas._inputs import Floats
 
 _DIRECT_UNITS = 7
-_TOLERANCE = 1e-10
+_TOLERANCE = 1e-9
 _MOST_CYCLES = 400
 _MEMORY = 8
 _TINY = 1e-280
@@ -28,22 +29,30 @@ def birth_death(ratios: Floats) -> Floats:
 @cache
 def bits(units: int) -> NDArray[np.bool_]:
     """Whether each unit (a row) is set in each state (a column)."""
-    return (np.arange(2**units) >> np.arange(units)[:, None]) & 1 == 1
+    return ((np.arange(2**units) >> np.arange(units)[:, None]) & 1).astype(np.bool_)
 
 
-def switching(rates: Floats, start: Floats) -> Floats:
-    """The chances in a chain where unit i switches at `rates[i, state]`; the fastest comes last.
+def switching(rates: Floats, start: Floats, speeds: Sequence[Floats]) -> Floats:
+    """The chances in a chain where unit i switches at `rates[i, state]`.
 
-    Sparse LU fills in on such a cube of states, and Krylov methods stall when some units are far
-    slower than others. Merging states over the fastest unit, level by level, suffers from neither.
+    Sparse LU fills in on such a cube of states, and plain iteration stalls when some units are far
+    slower than others. So states are merged over the fastest unit, level by level. Which unit is
+    fastest depends on the state, so each of several rankings by `speeds` takes its turn.
     """
     if len(rates) <= _DIRECT_UNITS:
         return _direct(rates)
+    views = []
+    for speed in speeds:
+        order = np.argsort(speed, kind="stable")
+        states = (1 << order) @ bits(len(rates))
+        views.append((np.ascontiguousarray(rates[order][:, states]), states))
     chances = np.maximum(start, _TINY)
     tried: list[Floats] = []
     errors: list[Floats] = []
     for _ in range(_MOST_CYCLES):
-        better = _cycle(rates, chances)
+        better = chances.copy()
+        for reordered, states in views:
+            better[states] = _cycle(reordered, better[states])
         if np.abs(better - chances).sum() < _TOLERANCE:
             return better
         tried, errors = [*tried[-_MEMORY:], better], [*errors[-_MEMORY:], better - chances]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from mendsim.errors import InputError, did_you_mean
 
-Floats: TypeAlias = NDArray[np.float64]
+Floats: TypeAlias = NDArray[np.floating[Any]]
 Integers: TypeAlias = NDArray[np.int64]
 Numbers: TypeAlias = float | Iterable[float]
 Record: TypeAlias = str | Mapping[str, Any]

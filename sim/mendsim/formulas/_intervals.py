@@ -85,7 +85,7 @@ def age_replacement(
     def cost(ages: Floats) -> Floats:
         kept, lost = np.exp(-discount * ages) * law.survival(ages), failed(ages)
         cycle = lived(ages) + lengths[0] * kept + lengths[1] * lost
-        return (planned * kept + failure * lost) / cycle
+        return np.asarray((planned * kept + failure * lost) / cycle)
 
     oldest = float(grid[-1]) * 1e100
     never = at(cost, oldest)
@@ -133,7 +133,8 @@ def block_replacement(
         cost, np.unique(grid[grid <= horizon]), never=never, always=always, reason=reason
     )
     shared = decide("interval", given, best, cost, law.mean)
-    failure_rate, warnings = 1 / law.mean if never <= always else law.first_hazard, ()
+    failure_rate = 1 / law.mean if never <= always else law.first_hazard
+    warnings: tuple[str, ...] = ()
     if time := shared["interval"]:
         solved, warnings = solve(law, time)
         failure_rate = solved.renewals / time
@@ -207,7 +208,7 @@ def inspection(
     def hidden(times: Floats) -> Floats:
         """Time hidden over time sound, written so that nothing cancels at short intervals."""
         x = rate * times
-        return x / detection + special.gammainc(2, x) / np.expm1(-x)
+        return np.asarray(x / detection + special.gammainc(2, x) / np.expm1(-x))
 
     def cost(times: Floats) -> Floats:
         return price / times + loss / (1 + 1 / hidden(times))
@@ -259,7 +260,7 @@ def _integral(function: Curve, grid: Floats) -> Curve:
 
     def integral(ends: Floats) -> Floats:
         last = np.searchsorted(knots, ends, side="right") - 1
-        return totals[last] + across(knots[last], ends)
+        return np.asarray(totals[last] + across(knots[last], ends))
 
     return integral
 

@@ -161,7 +161,7 @@ def _choose(steps: Steps, costs: Floats, bounds: list[_Bound]) -> NDArray[np.boo
     found = optimize.milp(
         prices * _SIZE / (prices.max() or 1),
         constraints=constraints,
-        integrality=1,
+        integrality=np.ones(prices.size, dtype=int),
         bounds=optimize.Bounds(0, 1),
         options={"mip_rel_gap": 0, "time_limit": _MOST_SECONDS},
     )

@@ -209,7 +209,9 @@ def _draw_kits(demand: Floats, prices: Floats | None, kits: dict[str, Integers])
     goals = -np.geomspace(3, 1e-4, 60) / demand.size
     splits = [_poisson.stock_for(goal, demand) for goal in goals]
     outlays, chances = [weights @ kit for kit in splits], [_sufficiency(k, demand) for k in splits]
-    marks = [Mark(name, weights @ kit, _sufficiency(kit, demand)) for name, kit in kits.items()]
+    marks = [
+        Mark(name, float(weights @ kit), _sufficiency(kit, demand)) for name, kit in kits.items()
+    ]
     return curve_chart(
         [Series("equal split at other targets", outlays, chances, style="joined")],
         "spares in the kit" if prices is None else "cost of the kit",

@@ -86,9 +86,10 @@ class Gamma(Law):
 
     def cumulative_hazard(self, age: Floats) -> Floats:
         x = age / self.scale
-        failed, left = special.gammainc(self.shape, x), special.gammaincc(self.shape, x)
-        hazard = np.where(failed < 0.5, -np.log1p(-failed), -np.log(left))
-        far = left < 1e-250
+        hazard = -np.log1p(-special.gammainc(self.shape, x))
+        late = hazard > 10
+        hazard[late] = -np.log(special.gammaincc(self.shape, x[late]))
+        far = hazard > 500
         if far.any():
             hazard[far] = self._far_hazard(x[far])
         return hazard
@@ -119,11 +120,11 @@ class Lognormal(Law):
         self.median = mean * math.exp(-(self.sigma**2) / 2)
 
     def cumulative_hazard(self, age: Floats) -> Floats:
-        return -special.log_ndtr(-np.log(age / self.median) / self.sigma)
+        return np.asarray(-special.log_ndtr(-np.log(age / self.median) / self.sigma))
 
     def limited_mean(self, age: Floats) -> Floats:
         score = np.log(age / self.median) / self.sigma
-        return self.mean * special.ndtr(score - self.sigma) + age * special.ndtr(-score)
+        return np.asarray(self.mean * special.ndtr(score - self.sigma) + age * special.ndtr(-score))
 
     def quantile(self, chance: Floats) -> Floats:
         return self.median * np.exp(self.sigma * special.ndtri(chance))
@@ -165,17 +166,19 @@ class Triangular(Law):
 
     def cumulative_hazard(self, age: Floats) -> Floats:
         rising, falling = self._sides(age)
-        return -np.log1p(-self.peak * rising**2) - 2 * np.log1p(-falling)
+        return np.asarray(-np.log1p(-self.peak * rising**2) - 2 * np.log1p(-falling))
 
     def limited_mean(self, age: Floats) -> Floats:
         rising, falling = self._sides(age)
         early = (self.mode - self.low) * self.peak * rising**3 / 3
         late = (self.high - self.mode) * (1 - self.peak) * falling * (1 - falling + falling**2 / 3)
-        return np.minimum(age, self.mode) - early + late
+        return np.asarray(np.minimum(age, self.mode) - early + late)
 
     def quantile(self, chance: Floats) -> Floats:
         early, late = np.sqrt(chance * self.peak), 1 - np.sqrt((1 - chance) * (1 - self.peak))
-        return self.low + (self.high - self.low) * np.where(chance < self.peak, early, late)
+        return np.asarray(
+            self.low + (self.high - self.low) * np.where(chance < self.peak, early, late)
+        )
 
 
 class Discrete(Law):
@@ -193,7 +196,7 @@ class Discrete(Law):
         self._hazard[-1] = math.inf
 
     def cdf(self, age: Floats) -> Floats:
-        return self._failed[np.searchsorted(self.atoms, age, side="right")]
+        return np.asarray(self._failed[np.searchsorted(self.atoms, age, side="right")])
 
     def survival(self, age: Floats) -> Floats:
         return 1 - self.cdf(age)
@@ -203,7 +206,7 @@ class Discrete(Law):
 
     def limited_mean(self, age: Floats) -> Floats:
         passed = np.searchsorted(self.atoms, age, side="right")
-        return self._lived[passed] + age * (1 - self._failed[passed])
+        return np.asarray(self._lived[passed] + age * (1 - self._failed[passed]))
 
     def quantile(self, chance: Floats) -> Floats:
         return self.atoms[np.searchsorted(self._failed[1:], chance)]

@@ -139,14 +139,16 @@ def resale_life(
     upkeep, growth = positive("upkeep", upkeep), amount("growth", growth)
 
     def cost(lives: Floats) -> Floats:
-        return (upkeep * np.exp(growth * lives) - price * np.expm1(-decay * lives)) / lives
+        return np.asarray(
+            (upkeep * np.exp(growth * lives) - price * np.expm1(-decay * lives)) / lives
+        )
 
     def solve(inner: float) -> float:
         """The first root of the condition, with `inner` as the rate in its last bracket."""
 
         def excess(lives: Floats) -> Floats:
             lost = price * (1 - np.exp(-decay * lives) * (1 + inner * lives))
-            return upkeep * np.exp(growth * lives) * (growth * lives - 1) - lost
+            return np.asarray(upkeep * np.exp(growth * lives) * (growth * lives - 1) - lost)
 
         grid = np.linspace(0, 3 + math.log1p(price / upkeep), 400) / growth
         past = int(np.argmax(excess(grid) > 0))

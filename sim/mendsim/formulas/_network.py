@@ -125,7 +125,7 @@ def build(layout: str, elements: Mapping[str, Element | None]) -> Part | None:
         return words[:1] == [word] and bool(words.pop(0))
 
     def group(joint: str) -> Part | None:
-        parts = []
+        parts: list[Part | None] = []
         while not parts or take(joint):
             parts.append(group("+") if joint == "|" else single())
         return in_parallel(parts) if joint == "|" else in_series(parts)

@@ -54,7 +54,7 @@ def reserve(
     total = demand * objects.size
     if max(total, objects.size) > _MOST / 2:
         raise InputError(f"demand: at most {_MOST // 2:,} objects and demands a year fit.")
-    chances = _poisson.exactly(np.arange(1, _poisson.quantile(1 - 1e-15, demand) + 2), demand)
+    chances = _poisson.exactly(np.arange(1, int(_poisson.quantile(1 - 1e-15, demand)) + 2), demand)
 
     def costs(count: int) -> tuple[float, float, float]:
         distances = _nearest(objects, _place(objects, count, places), chances.size)

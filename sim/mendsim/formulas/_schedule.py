@@ -61,7 +61,8 @@ class _Plant:
         for place, law in enumerate(self.laws):
             each = self.repair_cost[place] * self.repair[place]
             spent += each * law.cumulative_hazard(oldest[:, place])
-        return np.nan_to_num(spent / self.running(gaps, cells), nan=np.inf, posinf=np.inf)
+        running = self.running(gaps, cells)
+        return np.where((running > 0) & (spent >= 0), spent / running, np.inf)
 
     def cycle(self, gaps: Floats) -> Floats:
         return np.asarray(gaps.sum(axis=1) + self.overhaul.sum())
@@ -133,6 +134,8 @@ def schedule(*, objects: Iterable[Record], gaps: Numbers | None = None) -> Sched
             f"Repair time x hazard reaches {load:.2g}, which is not small: "
             "the formula is of first order in it, so simulate the schedule."
         )
+    if any(law.atoms.size for law in plant.laws):
+        warnings.append("With fixed or empirical lives the cost jumps, so better gaps may exist.")
     return Schedule(
         gaps=None if chosen is None else tuple(chosen),
         cost_rate=cost,
@@ -186,7 +189,7 @@ def _equal(gaps: Floats, size: int) -> Floats:
 def _best_equal(plant: _Plant) -> Optimum:
     size = len(plant.laws)
     typical = min(law.mean for law in plant.laws) / size
-    grids = [1.0137 * typical * np.geomspace(1e-12, 1e12, 145)]
+    grids = [1.0137 * typical * np.geomspace(1e-12, 1e12, 97)]
     for law, overhaul in zip(plant.laws, plant.overhaul, strict=True):
         ages = np.append(law.quantile(np.array([0, 1e-3, 0.5, 1])), law.atoms) * JUST_BEFORE
         grids.append((ages + overhaul - plant.overhaul.sum()) / size)
@@ -199,7 +202,9 @@ def _best_equal(plant: _Plant) -> Optimum:
     if math.isinf(plant.never()) and np.isinf(cost(grid)).all():
         raise InputError("objects: the overhauls or repairs are too long for all ever to run.")
     always = float(cost(np.zeros(1))[0])
-    return cheapest(cost, grid, never=plant.never(), always=always, reason=_NO_WEAR)
+    return cheapest(
+        cost, grid, never=plant.never(), always=always, reason=_NO_WEAR, bands=not plant.reserve
+    )
 
 
 def _best_unequal(plant: _Plant, equal: Optimum) -> tuple[Floats | None, float]:

@@ -43,7 +43,7 @@ def root(function: Callable[[float], float], low: float, high: float) -> float:
 
 
 def cheapest(
-    cost: Curve, grid: Floats, *, never: float, reason: str, always: float = math.inf
+    cost: Curve, grid: Floats, *, never: float, reason: str, always: float, bands: bool = True
 ) -> Optimum:
     """The global minimum. `always` and `never` are the cost's limits at 0 and at infinity."""
     costs = np.nan_to_num(cost(grid), nan=np.inf, posinf=np.inf)
@@ -56,7 +56,7 @@ def cheapest(
     if costs[0] < min(best.cost, limit) * (1 - 1e-6) or math.isinf(min(best.cost, limit)):
         raise InputError("The costs differ too much in size for the optimum to be found.")
     if best.cost < limit * (1 - LEAST_SAVING):
-        return with_bands(best, cost, grid)
+        return with_bands(best, cost, grid) if bands else best
     return Optimum(None, never, reason) if never <= always else Optimum(None, always, SHRINKS)
 
 
@@ -111,7 +111,7 @@ def decide(
             raise InputError(f"{name}: {time:g} is so long that the cost has no bound.")
         marks.append(Mark(f"given: {number(time)}", time, rate))
     end = max(3 * (best.time or typical), 1.25 * (time or 0))
-    times = np.union1d(np.linspace(0, end, 121)[1:], [mark.x for mark in marks])
+    times = np.union1d(np.linspace(0, end, 120)[1:], [mark.x for mark in marks])
     columns = finite_rows(**{name: times, "cost_rate": cost(times)})
     series = [Series("cost", columns[name], columns["cost_rate"])]
     if best.time is None:

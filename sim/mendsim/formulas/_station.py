@@ -61,7 +61,7 @@ class LikeUnits:
 
     def cheapest_from(self, onward: Floats) -> Floats:
         """For each state, the least over next states of starting plus their `onward` cost."""
-        return np.array([(self.starting(state) + onward).min() for state in self.counts])
+        return np.array([(self.starting(state) + onward).min() for state in range(onward.size)])
 
 
 class UnlikeUnits:

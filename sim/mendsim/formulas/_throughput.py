@@ -84,7 +84,7 @@ def throughput(
 
 
 def _read(elements: Iterable[Record]) -> dict[str, Element]:
-    named = {}
+    named: dict[str, Element] = {}
     for place, given in records("elements", elements, ("name", "a", "f", "g"), most=100):
         name = str(given.get("name", len(named) + 1)).strip()
         if not name or name in named or set(name) & set("+|(),"):

@@ -117,7 +117,7 @@ class RenewalFunction:
     def __call__(self, times: Floats) -> Floats:
         if grid := self._exact:
             places = np.minimum(times / grid.step * (1 + 1e-12), grid.steps).astype(int)
-            return grid.failed[places] + grid.later[places]
+            return np.asarray(grid.failed[places] + grid.later[places])
         later = np.zeros_like(times)
         for grid in self._ladder:
             inside = times <= grid.times[-2]
@@ -134,4 +134,5 @@ def _parabola(values: Floats, places: Floats) -> Floats:
     nearest = np.clip(np.rint(places).astype(int), 1, values.size - 2)
     before, middle, after = values[nearest - 1], values[nearest], values[nearest + 1]
     offset = places - nearest
-    return middle + offset * (after - before + offset * (after - 2 * middle + before)) / 2
+    bend = after - 2 * middle + before
+    return np.asarray(middle + offset * (after - before + offset * bend) / 2)
