@@ -101,6 +101,11 @@ def by_path(factors: Sequence[Factor], values: Sequence[Value]) -> dict[str, Val
     return {factor.path: value for factor, value in zip(factors, values, strict=True)}
 
 
+def in_words(factors: Sequence[Factor], values: Sequence[Value]) -> str:
+    pairs = zip(factors, values, strict=True)
+    return ", ".join(f"{factor.path} = {factor.scale.show(value)}" for factor, value in pairs)
+
+
 def variant(scenario: Scenario, factors: Sequence[Factor], values: Sequence[Value]) -> Scenario:
     """The scenario with each factor at its value."""
     pairs = list(zip(factors, values, strict=True))
@@ -108,7 +113,7 @@ def variant(scenario: Scenario, factors: Sequence[Factor], values: Sequence[Valu
     try:
         return scenario.with_values(changes)
     except InputError as error:
-        place = ", ".join(f"{factor.path} = {factor.scale.show(value)}" for factor, value in pairs)
+        place = in_words(factors, values)
         raise InputError(*(f"With {place}: {problem}" for problem in error.problems)) from None
 
 

@@ -49,6 +49,10 @@ class Goal:
         return [self.metric, *(constraint.metric for constraint in self.constraints)]
 
 
+def more_is_better(metric: str) -> bool:
+    return metric.rpartition(".")[2] in ("availability", "fill_rate", "sufficiency")
+
+
 def read_constraint(text: str) -> Constraint:
     """From text such as "availability >= 0.98" or "availability >= 98%"."""
     match = _WRITTEN.fullmatch(str(text).strip())

@@ -24,6 +24,9 @@ if TYPE_CHECKING:
 Found = Mapping[str, Any]
 NUMBERS = ("mean", "stderr", "low", "high")
 _ROWS_IN_A_NOTEBOOK = 60
+_NINES = (0.99, 0.999, 0.9999, 0.99999)
+# An interval this narrow, as a share of its mean, is only the rounding of sums.
+_ROUNDING = 1e-11
 
 
 class Section(NamedTuple):
@@ -131,9 +134,6 @@ def amount(value: float | None, unit: str, *, change: bool = False) -> str:
     return f"{sign}{number(100 * value, 3 if change else 4 + sum(value > n for n in _NINES))}%"
 
 
-_NINES = (0.99, 0.999, 0.9999, 0.99999)
-
-
 def with_unit(value: float | None, unit: str, *, change: bool = False) -> str:
     text = amount(value, unit, change=change)
     return text if unit == SHARE else f"{text} {unit}"
@@ -144,12 +144,14 @@ def reach(found: Found) -> str:
     if found["low"] is None:
         return "-"
     half = max(found["high"] - found["mean"], found["mean"] - found["low"])
+    if half <= _ROUNDING * abs(found["mean"]):
+        return "0"
     return f"{number(100 * half, 2)}%" if found["unit"] == SHARE else number(half, 2)
 
 
 def give_or_take(found: Found, *, change: bool = False) -> str:
     text = amount(found["mean"], found["unit"], change=change)
-    return text if found["low"] is None else f"{text} ± {reach(found)}"
+    return text if reach(found) in ("-", "0") else f"{text} ± {reach(found)}"
 
 
 def titled(metric: str, unit: str) -> str:

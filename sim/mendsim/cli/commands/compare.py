@@ -1,0 +1,53 @@
+"""`mendsim compare`: scenarios side by side."""
+
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mendsim.cli.options import Shared, simulating
+from mendsim.cli.study_options import Plot, check_plot, conclude, read_pairs
+from mendsim.errors import InputError
+
+if TYPE_CHECKING:
+    from mendsim.scenario.schema import Scenario
+
+
+def register(app: typer.Typer) -> None:
+    app.command("compare")(compare)
+
+
+@simulating
+def compare(
+    scenarios: Annotated[
+        list[str],
+        typer.Argument(metavar="A [B ...]", help="Scenario files, or shipped scenarios' names."),
+    ],
+    change: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="PATH=VALUE",
+            help="Compare A with a copy that has this value. May be repeated. (--set changes all.)",
+            show_default=False,
+        ),
+    ] = None,
+    plot: Plot = None,
+    *,
+    shared: Shared,
+) -> None:
+    """Say which scenario is cheaper, and by how much, on the same luck."""
+    check_plot(plot, shared)
+    changes = read_pairs("--change", change)
+    loaded = [_load(shared, source) for source in scenarios]
+
+    from mendsim.studies.comparison import compare
+
+    conclude(shared, compare(*loaded, change=changes, **shared.run_options()), plot)
+
+
+def _load(shared: Shared, source: str) -> "Scenario":
+    try:
+        return shared.load(source)
+    except InputError as error:
+        # A --set may fit one scenario and not another.
+        named = (each if source in each else f"{source}: {each}" for each in error.problems)
+        raise InputError(*named) from None

@@ -1,0 +1,52 @@
+"""`mendsim sensitivity`: which values matter."""
+
+from typing import Annotated
+
+import typer
+
+from mendsim.cli.options import ScenarioArgument, Shared, simulating
+from mendsim.cli.study_options import Metric, Plot, Vary, check_plot, conclude, read_pairs
+
+
+def register(app: typer.Typer) -> None:
+    app.command("sensitivity")(sensitivity)
+
+
+@simulating
+def sensitivity(
+    scenario: ScenarioArgument,
+    vary: Vary = None,
+    method: Annotated[
+        str,
+        typer.Option(
+            metavar="tornado|morris|sobol", help="One at a time, screening, or shares of variance."
+        ),
+    ] = "tornado",
+    metric: Metric = "cost.total",
+    samples: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Morris's trajectories, or Sobol's base samples."),
+    ] = None,
+    plot: Plot = None,
+    *,
+    shared: Shared,
+) -> None:
+    """Rank values by their effect on a metric.
+
+    With no --vary, each rate, duration and cost moves by 20%.
+    """
+    check_plot(plot, shared)
+    values, loaded = read_pairs("--vary", vary), shared.load(scenario)
+
+    from mendsim.studies.sensitivity import sensitivity
+
+    found = sensitivity(
+        loaded,
+        values,
+        method=method,
+        metric=metric,
+        samples=samples,
+        replications=shared.replications,
+        **shared.run_options(),
+    )
+    conclude(shared, found, plot)

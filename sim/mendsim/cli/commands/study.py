@@ -1,0 +1,33 @@
+"""`mendsim study`: a study kept in a file."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from mendsim.cli.options import Shared, simulating
+from mendsim.cli.study_options import Plot, check_plot, conclude, read_pairs
+
+
+def register(app: typer.Typer) -> None:
+    app.command("study")(study)
+
+
+@simulating
+def study(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A study, as TOML.")],
+    plot: Plot = None,
+    *,
+    shared: Shared,
+) -> None:
+    """Run the comparison, sweep, optimisation or sensitivity analysis in a file."""
+    check_plot(plot, shared)
+    settings = read_pairs("--set", shared.settings)
+
+    from mendsim.studies.study_file import read_study
+
+    kept = read_study(file)
+    kept = replace(kept, scenarios=[each.with_values(settings) for each in kept.scenarios])
+    overrides = {"replications": shared.replications, "seed": shared.seed}
+    conclude(shared, kept.run(overrides, **shared.run_options()), plot)

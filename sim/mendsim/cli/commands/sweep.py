@@ -1,0 +1,35 @@
+"""`mendsim sweep`: a scenario over lists and ranges of values."""
+
+from typing import Annotated
+
+import typer
+
+from mendsim.cli.options import ScenarioArgument, Shared, simulating
+from mendsim.cli.study_options import Metric, Plot, Vary, check_plot, conclude, read_pairs
+
+
+def register(app: typer.Typer) -> None:
+    app.command("sweep")(sweep)
+
+
+@simulating
+def sweep(
+    scenario: ScenarioArgument,
+    vary: Vary = None,
+    metric: Metric = "cost.total",
+    points: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Values to take from a range that has no :STEP."),
+    ] = None,
+    plot: Plot = None,
+    *,
+    shared: Shared,
+) -> None:
+    """Simulate every combination of some values, beside the formula's curve."""
+    check_plot(plot, shared)
+    values, loaded = read_pairs("--vary", vary), shared.load(scenario)
+
+    from mendsim.studies.sweeps import sweep
+
+    found = sweep(loaded, values, metric=metric, points=points, **shared.run_options())
+    conclude(shared, found, plot)

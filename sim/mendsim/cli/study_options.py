@@ -1,0 +1,80 @@
+"""What the study commands share: `--vary`, `--metric`, `--plot`, and how they end."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mendsim.cli.options import Shared, finish
+from mendsim.cli.output import note, print_table, say
+from mendsim.errors import InputError
+
+if TYPE_CHECKING:
+    from mendsim.studies.study import Study
+
+Vary = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--vary",
+        metavar="PATH=VALUES",
+        help='A list such as 1,2,4, a range such as 1:5 or "100 h:2000 h", or a spread such as 30%.'
+        " May be repeated.",
+        show_default=False,
+    ),
+]
+Metric = Annotated[str, typer.Option("--metric", metavar="NAME", help="The metric to study.")]
+Plot = Annotated[
+    Path | None,
+    typer.Option("--plot", metavar="FILE", help="Draw the result in a .png, .svg or .pdf file."),
+]
+
+
+def read_pairs(option: str, texts: Sequence[str] | None) -> dict[str, str]:
+    pairs: dict[str, str] = {}
+    for text in texts or ():
+        path, equals, value = (piece.strip() for piece in text.partition("="))
+        if not equals:
+            example = "1:4" if option == "--vary" else "3"
+            raise InputError(
+                f"{option} {text}: expected a path and =, as in crews.repair.count={example}."
+            )
+        if path in pairs:
+            raise InputError(f"{option} {path}: is given twice.")
+        pairs[path] = value
+    return pairs
+
+
+def check_plot(plot: Path | None, shared: Shared) -> None:
+    """Refuse now what would otherwise fail only after all the work."""
+    if plot is not None:
+        if plot.suffix.lower() not in (".png", ".svg", ".pdf"):
+            raise InputError(f"--plot {plot}: a figure's name must end in .png, .svg or .pdf.")
+        check_place("--plot", plot, shared)
+
+
+def check_place(option: str, path: Path, shared: Shared) -> None:
+    if path.is_dir():
+        raise InputError(f"{option} {path}: is a folder; expected a file's name.")
+    if not path.parent.is_dir() and path.parent != shared.out:
+        raise InputError(f"{option} {path}: there is no folder {path.parent}.")
+
+
+def conclude(shared: Shared, study: "Study", plot: Path | None) -> None:
+    finish(shared, study, _show)
+    if plot is not None:
+        from mendsim.report.figures.style import save_figure
+
+        save_figure(study.plot(), plot)
+        note(f"Drawn in {plot}")
+
+
+def _show(study: "Study") -> None:
+    say(study.headline())
+    for section in study.sections():
+        say()
+        if section.title:
+            say(section.title)
+        print_table(section.header, section.rows, left=section.left)
+    say()
+    say(study.finding)

@@ -1,0 +1,52 @@
+"""Cost against availability: the best trade-offs, and some plans singled out."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+from mendsim.report.figures.style import BLUE, GREEN, GREY, RED, label, new_figure
+from mendsim.wording import number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+
+class Option(NamedTuple):
+    """A plan's availability, and its cost with an interval."""
+
+    availability: float | None
+    cost: float
+    low: float | None
+    high: float | None
+
+
+def front_chart(
+    front: Sequence[Option], marked: Mapping[str, Option], cost_label: str, limits: Sequence[float]
+) -> "Figure":
+    """The first of `marked` stands out most. `limits` are availabilities that were asked for."""
+    figure, (axes,) = new_figure(height=4.0)
+    _draw(axes, front, "best trade-offs tried", ".-", BLUE, 7)
+    looks = (("o", RED, 10), ("D", GREEN, 6), ("s", "black", 5))
+    for (name, option), (shape, colour, size) in zip(marked.items(), looks, strict=False):
+        _draw(axes, [option], name, shape, colour, size)
+    for limit in limits:
+        axes.axvline(100 * limit, color=GREY, linestyle="--", linewidth=1, label="required")
+    axes.set(xlabel="Availability (%)", ylabel=label(f"{cost_label},\nwith 95% intervals"))
+    axes.locator_params(axis="x", nbins=6)
+    axes.ticklabel_format(axis="x", useOffset=False)
+    axes.yaxis.set_major_formatter(lambda value, _: number(value, 6))
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(frameon=False, fontsize="small")
+    return figure
+
+
+def _draw(
+    axes: "Axes", options: Sequence[Option], name: str, shape: str, colour: str, size: int
+) -> None:
+    known = [(100 * each.availability, each) for each in options if each.availability is not None]
+    if known:
+        x, y = [share for share, _ in known], [each.cost for _, each in known]
+        axes.plot(x, y, shape, color=colour, ms=size, label=label(name))
+    for share, each in known:
+        if each.low is not None and each.high is not None:
+            axes.vlines(share, each.low, each.high, color=colour, linewidth=1)

@@ -1,0 +1,61 @@
+"""What the textbook formulas say of the paths that a study varies."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from mendsim.errors import InputError
+from mendsim.scenario.schema import Scenario
+from mendsim.studies import textbook
+from mendsim.studies.factors import Factor, Value
+from mendsim.studies.goals import COST
+
+_CURVE_POINTS = 25
+_MOST_POINTS = 200
+
+
+def formula_choices(scenario: Scenario) -> dict[str, Value]:
+    """The formulas' choice for each crew count, stock level and interval that they have one for."""
+    return {
+        each.path: int(each.choice) if each.whole else float(f"{each.choice:.4g}")
+        for each in textbook.decisions(scenario)
+        if each.choice is not None and math.isfinite(each.choice)
+    }
+
+
+def formula_curves(scenario: Scenario, factors: Sequence[Factor]) -> list[dict[str, Any]]:
+    """For a sweep over one path, each metric that its formula predicts: `y` against `x`."""
+    factor, *others = factors
+    if others or factor.kind == "choice" or len(factor.levels) > _MOST_POINTS:
+        return []
+    decision = next((d for d in textbook.decisions(scenario) if d.path == factor.path), None)
+    if decision is None:
+        return []
+    between = np.linspace(factor.low, factor.high, _CURVE_POINTS).tolist()
+    levels: list[Any] = list(factor.levels)
+    along = sorted({*levels, *(map(round, between) if decision.whole else between)})
+    predicted = {value: _predicted(decision, value) for value in along}
+    metrics = dict.fromkeys([COST, *(name for each in predicted.values() for name in each)])
+    return [
+        {
+            "formula": decision.formula,
+            "metric": metric,
+            "choice": decision.choice,
+            "broken_assumptions": list(decision.broken_assumptions),
+            "x": along,
+            "y": [predicted[value].get(metric) for value in along],
+            "at_points": [predicted[value].get(metric) for value in levels],
+        }
+        for metric in metrics
+        if any(metric in each for each in predicted.values())
+    ]
+
+
+def _predicted(decision: textbook.Decision, value: float) -> dict[str, float]:
+    try:
+        found = decision.predict(value)
+    except InputError:
+        return {}
+    return {name: float(each) for name, each in found.items() if math.isfinite(each)}

@@ -1,0 +1,104 @@
+"""What the search learnt besides its winner: ties, the front, and bounds that were reached."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from mendsim.scenario.keys import split
+from mendsim.scenario.paths import field_at
+from mendsim.studies.goals import COST, Goal
+from mendsim.studies.optimisation.space import Point, Space
+from mendsim.studies.racing import Trials
+
+AVAILABILITY = "availability"
+MOST_TIES = 10
+MOST_ON_FRONT = 12
+
+
+def ties(space: Space, trials: Trials[Point], goal: Goal, best: Point) -> list[dict[str, Any]]:
+    """Plans that may meet the constraints and whose paired interval with the best reaches it."""
+    found = []
+    for point in trials.measures:
+        gap = trials.difference(best, point, goal.metric)
+        if point == best or gap.low is None or gap.high is None:
+            continue
+        least, most = sorted((goal.sign * gap.low, goal.sign * gap.high))
+        if least <= 0 and not trials.shortfall(point, goal, -1.0):
+            row = {"values": space.values(point), "difference": gap.to_dict()}
+            found.append((most, {**row, "replications": min(map(trials.count, (best, point)))}))
+    # First come those that are surely close, not those that are merely little tried.
+    return [row for _, row in sorted(found, key=lambda pair: pair[0])[:MOST_TIES]]
+
+
+def front(space: Space, trials: Trials[Point], best: Point, usual: int) -> list[dict[str, Any]]:
+    """The plans tried that no other beats on both cost and availability, cheapest first.
+
+    They are first picked on the search's few replications, then judged again on an equal number.
+    """
+    if trials.estimate(best, AVAILABILITY).mean is None:
+        return []
+
+    def gaps(point: Point) -> tuple[float, float]:
+        cost, share = (trials.difference(best, point, name).mean for name in (COST, AVAILABILITY))
+        return cost or 0.0, -1.0 if share is None else share
+
+    tried = list(trials.measures)
+    picked = _unbeaten(tried, [gaps(point) for point in tried])
+    places = np.unique(np.linspace(0, len(picked) - 1, MOST_ON_FRONT).round().astype(int))
+    picked = list(dict.fromkeys([best, *(picked[place] for place in places)]))
+    trials.extend(picked, min(usual, int(trials.limit - trials.spent) // len(picked)))
+    shared = min(map(trials.count, picked))
+    found = {p: [trials.estimate(p, name, shared) for name in (COST, AVAILABILITY)] for p in picked}
+    means = [(cost.mean or 0.0, share.mean or 0.0) for cost, share in found.values()]
+    return [
+        {
+            "values": space.values(point),
+            "metrics": {COST: found[point][0].to_dict(), AVAILABILITY: found[point][1].to_dict()},
+            "replications": shared,
+        }
+        for point in _unbeaten(picked, means)
+    ]
+
+
+def _unbeaten(points: Sequence[Point], scores: Sequence[tuple[float, float]]) -> list[Point]:
+    kept, highest = [], -np.inf
+    for place in sorted(range(len(points)), key=lambda at: (scores[at][0], -scores[at][1])):
+        if scores[place][1] > highest:
+            kept.append(points[place])
+            highest = scores[place][1]
+    return kept
+
+
+def on_bound(space: Space, best: Point) -> dict[str, str]:
+    """The paths whose best value is at, or within a hair of, an end of its range."""
+    found = {}
+    for axis, place in zip(space.axes, best, strict=True):
+        hair = axis.span(1.03, 1 / 100) if axis.smooth else 0
+        if axis.ordered and axis.size > 1 and not hair < place < axis.size - 1 - hair:
+            found[axis.factor.path] = "low" if place <= hair else "high"
+    return found
+
+
+def doubts(space: Space, best: Point, *, named: bool) -> Iterator[str]:
+    """Reasons to think that the best plan lies elsewhere, or is an artefact of the scenario.
+
+    `named` says whether the ranges are the user's.
+    """
+    sides = on_bound(space, best)
+    for factor in space.factors:
+        table, *steps = split(factor.path)
+        is_crew = table == "crews" and steps[-1] == "count"
+        if side := sides.get(factor.path):
+            end = getattr(factor, side)
+            is_last_crew = is_crew and side == "low" and not named
+            if end != getattr(field_at(space.base, factor.path).bounds, side) and not is_last_crew:
+                yield (
+                    f"{factor.path} is on the {side} bound of its range, {factor.scale.show(end)}:"
+                    " a better plan may lie beyond it."
+                )
+        if is_crew and not space.base.crews[steps[0]].annual_cost:
+            yield f"{factor.path}: the crew has no annual_cost, so an idle one costs nothing."
+        is_stock = table == "parts" and steps[-1] in ("stock", "reorder_point")
+        if is_stock and not space.base.parts[steps[0]].holding_cost:
+            yield f"{factor.path}: the part has no holding_cost, so more stock costs nothing."
