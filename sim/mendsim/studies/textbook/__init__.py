@@ -1,4 +1,4 @@
-"""The formulas that apply to a scenario, with their inputs derived from it. Nothing is simulated."""
+"""The formulas that apply to a scenario, with inputs derived from it. Nothing is simulated."""
 
 from mendsim.studies.textbook.reading import Reading, applications, decisions, read
 from mendsim.studies.textbook.statements import Application, Claim, Decision

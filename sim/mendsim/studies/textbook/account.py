@@ -19,7 +19,7 @@ from mendsim.studies.textbook.jobs import Job, is_restocked
 from mendsim.studies.textbook.statements import Application, Choice, Claim, distinct
 from mendsim.studies.textbook.survey import Shelf, Survey
 
-# A sum is worth checking only if the formula gives at least this share of it.
+# The total cost is worth checking only if the formula gives at least this share of it.
 LEAST_SHARE = 0.5
 _LARGEST_EXPONENT = 300.0
 
@@ -68,7 +68,8 @@ def apply(
         terms = [] if name in figures.own else sums.get(name, (0.0, []))[1]
         own = sum(term.value for term in terms if term.owned)
         rough = [term.value for term in terms if term.owned is False]
-        wanted = name in measures or name in figures.own or own > LEAST_SHARE * (own + sum(rough))
+        most = name == "cost.total" and own > LEAST_SHARE * (own + sum(rough))
+        wanted = name in measures or name in figures.own or most or (own and not rough)
         if name in values and math.isfinite(values[name]) and wanted:
             rest = ["this metric also counts other work, which is added roughly"] if rough else []
             reasons = () if name in figures.exact else distinct(broken, figures.also.get(name, ()))

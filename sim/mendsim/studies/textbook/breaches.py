@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from scipy import special
+
 from mendsim.scenario.schema import Kijima, as_list
 from mendsim.studies.textbook.jobs import Job, is_restocked
 from mendsim.studies.textbook.survey import Survey, resupply_time
@@ -11,6 +13,10 @@ NEGLIGIBLE = 0.005
 
 TAKES_TIME = "jobs take time, during which a unit does not age"
 _MOST_NAMED = 3
+_SELDOM = 1e-4
+# Calls pile up in bad weather: allow for a closure of this many mean spells.
+_LONG_CLOSURE = 5
+_RECORDED_SPELL = 24.0
 
 
 def named(jobs: Iterable[Job]) -> str:
@@ -82,12 +88,32 @@ def queues(survey: Survey, jobs: Iterable[Job]) -> Iterator[str]:
 
 
 def can_queue(survey: Survey, crew: str) -> bool:
+    """Whether all of a crew's brigades are ever busy at once, beyond a negligible chance."""
     served, count = survey.served_by(crew), survey.scenario.crews[crew].count
+    if not count:
+        return True
     units = sum({job.group: job.units.count for job in served}.values())
     # A crew on its way home cannot answer the unit that it has just mended.
     travels = any(job.trips[crew].out for job in served)
-    takes_time = any(job.work or job.response for job in served)
-    return not count or (takes_time and count < units * (1 + travels))
+    if count >= units * (1 + travels) or not any(job.work or job.response for job in served):
+        return False
+    at_random = all(job.is_failure and not job.spec.hidden for job in served)
+    if not at_random or survey.scenario.crews[crew].shift_hours:
+        return True
+    load = 0.0
+    for job in served:
+        trip = job.trips[crew]
+        held = _LONG_CLOSURE * _longest_spell(survey, trip.transport)
+        load += survey.flows[job].rate * trip.share * (trip.muster + 2 * trip.out + job.work + held)
+    return bool(special.pdtrc(count - 1, load) > _SELDOM)
+
+
+def _longest_spell(survey: Survey, transport: str | None) -> float:
+    name = survey.scenario.transport[transport].weather if transport else None
+    if name is None:
+        return 0.0
+    weather = survey.scenario.weather[name]
+    return _RECORDED_SPELL if weather.record else max(spell for _, spell in weather.by_month)
 
 
 def crew_delays(survey: Survey, jobs: Iterable[Job]) -> Iterator[str]:

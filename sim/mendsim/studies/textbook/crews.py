@@ -54,14 +54,18 @@ def of_crew(survey: Survey, name: str) -> Iterator[Application]:
     figures = Figures(flows=_flows(survey, classes, found, ranked))
     figures.own = {f"crews.{name}.utilisation": found.utilisation}
     figures.own[f"crews.{name}.wait"] = found.mean_wait
-    broken = list(_broken(survey, modes))
+    broken = []
     if others := [job for job in served if job not in modes and (job.work or job.response)]:
         broken.append(f"the crew also does other work ({breaches.named(others)})")
-    if any(len(job.trips) > 1 for job in modes):
-        broken.append("other crews share these units")
+    broken += breaches.crew_delays(survey, modes)
     queueing = list(_queueing(classes, ranked, preempts=crew.preempt))
     if crew.count and breaches.can_queue(survey, name):
-        broken, queueing = queueing + broken, []
+        broken, queueing = broken + queueing, []
+    elif found.mean_wait:
+        figures.also[f"crews.{name}.wait"] = tuple(queueing)
+    broken += _broken(survey, modes)
+    if any(len(job.trips) > 1 for job in modes):
+        broken.append("other crews share these units")
     path = dotted(("crews", name, "count"))
     choice = Choice(path, found.best_crews, also_broken=tuple(queueing))
     if not any(each.price for each in classes):
@@ -176,7 +180,6 @@ def _flows(survey: Survey, classes: Sequence[_Class], found: Any, ranked: bool) 
 
 
 def _broken(survey: Survey, modes: Sequence[Job]) -> Iterator[str]:
-    yield from breaches.crew_delays(survey, modes)
     yield from breaches.part_delays(survey, modes)
     yield from breaches.unlike_textbook_failures(modes)
     yield from breaches.not_renewing(modes)
@@ -200,7 +203,7 @@ def _queueing(classes: Sequence[_Class], ranked: bool, *, preempts: bool) -> Ite
     levels = [{job.spec.priority for job in each.rates} for each in classes]
     if ranked:
         if not preempts or not sum(map(len, levels)) == len(set.union(*levels)) == len(classes):
-            yield "the crew does not rank the units and drop other work for the first"
+            yield "units are not served in a strict order, with interruptions"
     elif not _like(classes):
         yield "units are not alike"
     elif len(classes) > 1 and len(set.union(*levels)) > 1:

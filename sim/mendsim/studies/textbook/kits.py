@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import Any
 
 from mendsim import formulas
@@ -166,7 +167,7 @@ def _damage_broken(demand: Demand, blows: list[Job]) -> Iterator[str]:
     if lasting and (any(job.work for job in blows) or any(breaches.waits(survey, blows))):
         yield "a unit under repair cannot be damaged again"
     own = [job for job in blows if job.group == first.group]
-    if any(_start(later) < _end(job) for job, later in zip(own, own[1:], strict=False)):
+    if any(_start(later) < _end(job) for job, later in pairwise(own)):
         yield "spells of damage overlap"
     sources = [
         [job.name for job in survey.groups[group] if job.table == "damage"]

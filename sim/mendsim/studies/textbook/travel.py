@@ -110,7 +110,7 @@ def _calls_follow_weather(survey: Survey, transport: str, jobs: Sequence[Job]) -
     for group in dict.fromkeys(job.group for job in jobs):
         calls = sum(survey.flows[job].rate for job in jobs if job.group == group)
         if delay * calls / survey.scenario.equipment[group].count > breaches.NEGLIGIBLE:
-            yield "fewer calls come in bad weather, as units that wait cannot fail"
+            yield "a unit that waits for weather makes no new calls"
     if any(breaches.queues(survey, jobs)) or breaches.is_scarce(survey, transport):
         yield "calls queue behind one that is held"
     if len(set(weather.by_month)) > 1 and not all(job.is_failure for job in jobs):

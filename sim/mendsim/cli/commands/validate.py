@@ -1,0 +1,81 @@
+"""`mendsim validate`: the formulas against simulation."""
+
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from mendsim.cli.options import Shared, finish, simulating
+from mendsim.cli.output import print_table, say
+from mendsim.errors import InputError
+
+if TYPE_CHECKING:
+    from mendsim.studies.validation import Validation
+
+FORMULA_DIFFERS = 1
+
+
+def register(app: typer.Typer) -> None:
+    app.command("validate")(validate)
+
+
+@simulating
+def validate(
+    scenario: Annotated[
+        str | None,
+        typer.Argument(
+            metavar="[SCENARIO]",
+            help="A scenario file, or a shipped scenario's name. Without one, the built-in suite.",
+            show_default=False,
+        ),
+    ] = None,
+    tolerance: Annotated[
+        float, typer.Option(metavar="SHARE", help="A formula agrees if it is this close.")
+    ] = 0.02,
+    budget: Annotated[
+        float | None,
+        typer.Option(
+            metavar="EVENTS",
+            help="The most events to simulate; by default 1e8, or 8e6 with --engine simpy.",
+        ),
+    ] = None,
+    everything: Annotated[bool, typer.Option("--all", help="Show every check.")] = False,
+    *,
+    shared: Shared,
+) -> None:
+    """Check the textbook formulas against simulation, and price following them.
+
+    The built-in suite exits 1 if a formula differs where its assumptions hold.
+    """
+    if scenario is None and shared.settings:
+        raise InputError("--set: needs a SCENARIO to change; the built-in suite is fixed.")
+    loaded = None if scenario is None else shared.load(scenario)
+
+    from mendsim.studies import validation
+
+    found = validation.validate(
+        loaded,
+        tolerance=tolerance,
+        budget=budget,
+        replications=shared.replications,
+        seed=shared.seed,
+        **shared.run_options(),
+    )
+    finish(shared, found, partial(_show, everything=everything))
+    if scenario is None and not found.passed:
+        raise typer.Exit(FORMULA_DIFFERS)
+
+
+def _show(found: "Validation", *, everything: bool) -> None:
+    say(found.finding)
+    for section in found.sections(everything=everything):
+        say()
+        if section.title:
+            say(section.title)
+        if section.left < len(section.header):
+            print_table(section.header, section.rows, left=section.left)
+        else:
+            # Sentences read better as lines than folded into a column.
+            say("\n".join(f"- {': '.join(row)}" for row in section.rows))
+    say()
+    say(found.headline())

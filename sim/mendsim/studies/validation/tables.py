@@ -1,0 +1,60 @@
+"""A validation's checks and decisions as flat tables."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+
+Row = Mapping[str, Any]
+
+
+def checks_table(checks: Sequence[Row]) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            **_texts(checks, "formula", "subject", "metric"),
+            **_numbers(checks, "analytic"),
+            **_estimates(checks, "simulated"),
+            "unit": pd.array([each["simulated"]["unit"] for each in checks], "string"),
+            **_estimates(checks, "gap"),
+            **_numbers(checks, "relative_gap"),
+            **_texts(checks, "verdict"),
+            **_ending(checks),
+        }
+    )
+
+
+def decisions_table(decisions: Sequence[Row]) -> pd.DataFrame:
+    columns = {
+        **_texts(decisions, "path", "formula", "unit"),
+        **_numbers(decisions, "current", "formula_choice", "best"),
+        **_estimates(decisions, "regret"),
+        **_estimates(decisions, "saving"),
+        **_estimates(decisions, "cost"),
+        **_texts(decisions, "reason"),
+        **_ending(decisions),
+    }
+    return pd.DataFrame(columns).set_index("path")
+
+
+def _texts(rows: Sequence[Row], *keys: str) -> dict[str, Any]:
+    return {key: pd.array([row[key] or "" for row in rows], "string") for key in keys}
+
+
+def _numbers(rows: Sequence[Row], *keys: str) -> dict[str, Any]:
+    return {key: pd.array([row[key] for row in rows], "Float64") for key in keys}
+
+
+def _estimates(rows: Sequence[Row], key: str) -> dict[str, Any]:
+    columns = {key: "mean", f"{key}_low": "low", f"{key}_high": "high"}
+    return {
+        column: pd.array([(row[key] or {}).get(part) for row in rows], "Float64")
+        for column, part in columns.items()
+    }
+
+
+def _ending(rows: Sequence[Row]) -> dict[str, Any]:
+    reasons = ["; ".join(row["broken_assumptions"]) for row in rows]
+    return {
+        "broken_assumptions": pd.array(reasons, "string"),
+        "replications": pd.array([row["replications"] for row in rows], "int64"),
+    }
