@@ -12,6 +12,8 @@ COST = "cost.total"
 _WRITTEN = re.compile(r"(.+?)\s*(>=|<=|≥|≤|>|<)\s*([^<>=%]+?)\s*(%?)")
 # A ratio with nothing to divide by, such as the wait for no crews, meets no limit.
 _UNKNOWN = 1e9
+# A wage bill that equals its limit must not miss it by the last bit of a sum.
+_ROUNDING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,8 @@ class Constraint:
         if found.mean is None:
             return _UNKNOWN
         gap = self.limit - found.mean if self.at_least else found.mean - self.limit
-        return max(0.0, gap + margin * (found.stderr or 0.0)) / (abs(self.limit) or 1.0)
+        share = (gap + margin * (found.stderr or 0.0)) / (abs(self.limit) or 1.0)
+        return share if share > _ROUNDING else 0.0
 
 
 @dataclass(frozen=True)

@@ -13,6 +13,7 @@ from mendsim.report.figures.heat_map import heat_map_chart
 from mendsim.runs.statistics import Floats
 from mendsim.studies.factors import Scale, Value
 from mendsim.studies.goals import more_is_better
+from mendsim.wording import number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -94,7 +95,9 @@ def _curves(
         top = 1.5 * float(np.nanmax(means)) if formulas else None
     y_label, x_label = f"{title},\nwith 95% band", axis.scale.title(axis.path)
     is_wide = axis.kind == "continuous" and 0 < _WIDE * x[0] < x[-1] and np.median(x) < x[-1] / 4
-    return curve_chart(series, x_label, y_label, marks=marks, y_top=top, log_x=bool(is_wide))
+    figure = curve_chart(series, x_label, y_label, marks=marks, y_top=top, log_x=bool(is_wide))
+    figure.axes[0].yaxis.set_major_formatter(lambda value, _: number(round(value, 12), 7))
+    return figure
 
 
 def _heat_map(axes: Sequence[_Axis], means: Floats, title: str, highest: bool) -> "Figure":

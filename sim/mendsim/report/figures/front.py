@@ -12,12 +12,11 @@ if TYPE_CHECKING:
 
 
 class Option(NamedTuple):
-    """A plan's availability, and its cost with an interval."""
+    """A plan's availability, and its cost give or take `reach`."""
 
     availability: float | None
     cost: float
-    low: float | None
-    high: float | None
+    reach: float
 
 
 def front_chart(
@@ -31,12 +30,15 @@ def front_chart(
         _draw(axes, [option], name, shape, colour, size)
     for limit in limits:
         axes.axvline(100 * limit, color=GREY, linestyle="--", linewidth=1, label="required")
-    axes.set(xlabel="Availability (%)", ylabel=label(f"{cost_label},\nwith 95% intervals"))
+    axes.set(
+        xlabel="Availability (%)",
+        ylabel=label(f"{cost_label},\n95% intervals of the gap to the best"),
+    )
     axes.locator_params(axis="x", nbins=6)
     axes.ticklabel_format(axis="x", useOffset=False)
     axes.yaxis.set_major_formatter(lambda value, _: number(value, 6))
     if axes.get_legend_handles_labels()[0]:
-        axes.legend(frameon=False, fontsize="small")
+        figure.legend(frameon=False, fontsize="small", loc="outside upper center", ncols=5)
     return figure
 
 
@@ -48,5 +50,4 @@ def _draw(
         x, y = [share for share, _ in known], [each.cost for _, each in known]
         axes.plot(x, y, shape, color=colour, ms=size, label=label(name))
     for share, each in known:
-        if each.low is not None and each.high is not None:
-            axes.vlines(share, each.low, each.high, color=colour, linewidth=1)
+        axes.vlines(share, each.cost - each.reach, each.cost + each.reach, color=colour, lw=1)

@@ -15,6 +15,7 @@ from mendsim.runs.runner import Request, Runner
 from mendsim.scenario.schema import Scenario
 from mendsim.studies.factors import Value, by_path, variant
 from mendsim.studies.goals import Goal
+from mendsim.studies.optimisation.front import differences
 from mendsim.studies.optimisation.space import Point, Space
 
 
@@ -69,5 +70,6 @@ def _judged(measures: Measures, best: Measures, goal: Goal) -> dict[str, Any]:
     return {
         "metrics": {name: each.to_dict() for name, each in metrics.items()},
         "saving": statistics.difference(*pair, goal.metric).to_dict(),
+        "differences": differences(best, measures),
         "feasible": not any(each.shortfall(metrics[each.metric]) for each in goal.constraints),
     }

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 
 from mendsim.errors import InputError
 from mendsim.runs.recipe import Recipe
-from mendsim.runs.runner import Runner, RunOptions, work_of
+from mendsim.runs.runner import Request, Runner, RunOptions, work_of
 from mendsim.runs.simulation import resolve
 from mendsim.runs.statistics import SHARE, estimate
 from mendsim.scenario.checks import check
@@ -20,7 +20,7 @@ from mendsim.studies.designs import (
 )
 from mendsim.studies.factors import Value, described
 from mendsim.studies.goals import COST, Goal, read_constraint
-from mendsim.studies.optimisation import review
+from mendsim.studies.optimisation import front, review
 from mendsim.studies.optimisation.confirming import Confirmation, confirm
 from mendsim.studies.optimisation.levers import default_factors
 from mendsim.studies.optimisation.result import Optimum
@@ -37,7 +37,7 @@ _EVENTS_A_FURTHER_DECISION = 5e6
 # In multiples of the scenario's replications: the least budget, and the most for each decision.
 _LEAST_RUNS, _MOST_RUNS = 20, 100
 _CONFIRMED_PLANS = 3
-_FRONT_SHARE = 0.04
+_FRONT_SHARE = 0.05
 
 
 def optimise(
@@ -86,8 +86,7 @@ def optimise(
     recipe = Recipe("optimise", {"scenario": base}, base.run.seed, inputs)
     with Runner(recipe, work=budget * events, **options) as runner:
         announce_budget(runner, budget, budget * events)
-        best, found, doubts = _search(runner, space, goal, advice, budget)
-        doubts += review.doubts(space, best, named=bool(vary))
+        found, doubts = _solve(runner, space, goal, advice, budget, named=bool(vary))
         found |= {**asked, "varied": described(space.factors), "warnings": [*warnings, *doubts]}
         return Optimum.concluded(runner, found)
 
@@ -122,44 +121,53 @@ def _default_budget(space: Space, events: float) -> int:
     return min(MOST_BUDGET, int(max(least, min(affordable, usual * runs))))
 
 
-def _search(
-    runner: Runner, space: Space, goal: Goal, advice: Mapping[str, Value], budget: int
-) -> tuple[Point, dict[str, Any], list[str]]:
-    run = space.base.run
+def _solve(
+    runner: Runner,
+    space: Space,
+    goal: Goal,
+    advice: Mapping[str, Value],
+    budget: int,
+    *,
+    named: bool,
+) -> tuple[dict[str, Any], list[str]]:
+    """Share the budget among the search, the confirmation and the front, and do each."""
+    run, seed = space.base.run, fresh_seed(space.base.run.seed)
     usual = min(max(run.replications, 20), budget // _LEAST_RUNS)
-    confirmed = max(usual, min(5 * usual, budget // 30))
-    searching = budget - _CONFIRMED_PLANS * confirmed
-    metrics = [*goal.metrics, COST, review.AVAILABILITY]
-    trials = Trials[Point](
-        runner, space.scenario, run.seed, metrics, searching * (1 - _FRONT_SHARE)
-    )
+    confirmed, spare = max(usual, min(4 * usual, budget // 40)), int(budget * _FRONT_SHARE)
+    limit = budget - _CONFIRMED_PLANS * confirmed - spare
+    trials = Trials[Point](runner, space.scenario, run.seed, [*goal.metrics, *front.METRICS], limit)
     best = Search(space, trials, goal, usual).run()
-    trials.limit = searching
-    front = review.front(space, trials, best, usual)
-    seed = fresh_seed(run.seed)
     fresh = confirm(runner, space, goal, best, advice, seed=seed, replications=confirmed)
-    plans, feasible = fresh.plans, _is_feasible(trials, goal, best, fresh)
+    others = front.candidates(trials, best, spare)
+    each = Request(space.base, seed, min(usual, spare // max(1, len(others))))
+    feasible = _is_feasible(trials, goal, best, fresh)
     if feasible:
         scenarios = {"scenario": space.base, "best": space.scenario(best)}
         runner.recipe = replace(runner.recipe, scenarios=scenarios)
     found = {
-        "best": plans["best"]["values"] if feasible else None,
-        "metrics": plans["best"]["metrics"] if feasible else None,
-        "feasible": feasible,
-        "saving": plans["today"]["saving"] if feasible else None,
-        "nearest": None if feasible else plans["best"],
-        "today": plans["today"],
-        "formulas": plans.get("formulas"),
+        **_outcome(fresh.plans, feasible),
         "ties": review.ties(space, trials, goal, best) if feasible else [],
-        "front": front,
+        "front": front.front(runner, space, others, fresh.plans["best"], fresh.measures, each),
         "on_bound": review.on_bound(space, best),
         "plans_tried": len(trials.measures),
-        "spent": trials.spent + len(plans) * confirmed,
+        "spent": trials.spent + len(fresh.plans) * confirmed + len(others) * each.replications,
         "replications": confirmed,
         "confirmation_seed": seed,
     }
     narrow = _narrowly_met(goal, fresh) if feasible else ["No plan met the constraints."]
-    return best, found, [*narrow, *fresh.warnings]
+    return found, [*narrow, *review.doubts(space, best, named=named), *fresh.warnings]
+
+
+def _outcome(plans: Mapping[str, Mapping[str, Any]], feasible: bool) -> dict[str, Any]:
+    return {
+        "best": plans["best"]["values"] if feasible else None,
+        "metrics": plans["best"]["metrics"] if feasible else None,
+        "feasible": feasible,
+        "saving": plans["today"]["saving"] if feasible else None,
+        "nearest": None if feasible else {key: plans["best"][key] for key in ("values", "metrics")},
+        "today": plans["today"],
+        "formulas": plans.get("formulas"),
+    }
 
 
 def _is_feasible(trials: Trials[Point], goal: Goal, best: Point, fresh: Confirmation) -> bool:

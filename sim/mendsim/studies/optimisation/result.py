@@ -60,7 +60,7 @@ class Optimum(Study):
         """The plans tried that no other beats on both cost and availability."""
         metrics = (COST, "availability")
         rows = [
-            [*each["values"].values(), *(each["metrics"][name]["mean"] for name in metrics)]
+            [*each["values"].values(), *(each[name] for name in metrics)]
             for each in self._results["front"]
         ]
         return pd.DataFrame(rows, columns=[*self._scales, *metrics])
@@ -69,14 +69,20 @@ class Optimum(Study):
         """The front of cost against availability, with today's plan, the formulas' and the best."""
         from mendsim.report.figures.front import Option, front_chart
 
-        def option(plan: Mapping[str, Any]) -> Option:
-            share, cost = plan["metrics"]["availability"], plan["metrics"][COST]
-            return Option(share["mean"], cost["mean"], cost["low"], cost["high"])
+        def option(share: float | None, cost: float, plan: Mapping[str, Any]) -> Option:
+            gap = plan.get("differences", {}).get(COST)
+            return Option(share, cost, gap["high"] - gap["mean"] if gap and gap["stderr"] else 0.0)
 
+        marked = {
+            name: option(
+                plan["metrics"]["availability"]["mean"], plan["metrics"][COST]["mean"], plan
+            )
+            for name, plan in reversed(self._plans.items())
+        }
         limits = map(read_constraint, self._results["constraints"])
         return front_chart(
-            [option(each) for each in self._results["front"]],
-            {name: option(plan) for name, plan in reversed(self._plans.items())},
+            [option(each["availability"], each[COST], each) for each in self._results["front"]],
+            marked,
             titled(COST, self._results["today"]["metrics"][COST]["unit"]),
             [each.limit for each in limits if each.metric == "availability"],
         )
@@ -140,11 +146,10 @@ class Optimum(Study):
         shown = [front[int(place)] for place in places]
         rows = self._columns(shown)
         for name in (COST, "availability"):
-            found = [each["metrics"][name] for each in shown]
-            rows.append([name, *(amount(each["mean"], each["unit"]) for each in found)])
+            unit = front[0]["differences"][name]["unit"]
+            rows.append([name, *(amount(each[name], unit) for each in shown)])
         header = ["", *(f"plan {int(place) + 1}" for place in places)]
-        count = counted(front[0]["replications"], "replication")
-        return Section(f"Cost against availability, on {count} of the search:", header, rows)
+        return Section("The front of cost against availability:", header, rows)
 
     def _extent(self) -> str:
         plans = counted(self._results["plans_tried"], "plan")

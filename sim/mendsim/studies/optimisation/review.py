@@ -1,19 +1,15 @@
-"""What the search learnt besides its winner: ties, the front, and bounds that were reached."""
+"""What the search learnt besides its winner: ties, and bounds that were reached."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
-
-import numpy as np
 
 from mendsim.scenario.keys import split
 from mendsim.scenario.paths import field_at
-from mendsim.studies.goals import COST, Goal
+from mendsim.studies.goals import Goal
 from mendsim.studies.optimisation.space import Point, Space
 from mendsim.studies.racing import Trials
 
-AVAILABILITY = "availability"
 MOST_TIES = 10
-MOST_ON_FRONT = 12
 
 
 def ties(space: Space, trials: Trials[Point], goal: Goal, best: Point) -> list[dict[str, Any]]:
@@ -29,45 +25,6 @@ def ties(space: Space, trials: Trials[Point], goal: Goal, best: Point) -> list[d
             found.append((most, {**row, "replications": min(map(trials.count, (best, point)))}))
     # First come those that are surely close, not those that are merely little tried.
     return [row for _, row in sorted(found, key=lambda pair: pair[0])[:MOST_TIES]]
-
-
-def front(space: Space, trials: Trials[Point], best: Point, usual: int) -> list[dict[str, Any]]:
-    """The plans tried that no other beats on both cost and availability, cheapest first.
-
-    They are first picked on the search's few replications, then judged again on an equal number.
-    """
-    if trials.estimate(best, AVAILABILITY).mean is None:
-        return []
-
-    def gaps(point: Point) -> tuple[float, float]:
-        cost, share = (trials.difference(best, point, name).mean for name in (COST, AVAILABILITY))
-        return cost or 0.0, -1.0 if share is None else share
-
-    tried = list(trials.measures)
-    picked = _unbeaten(tried, [gaps(point) for point in tried])
-    places = np.unique(np.linspace(0, len(picked) - 1, MOST_ON_FRONT).round().astype(int))
-    picked = list(dict.fromkeys([best, *(picked[place] for place in places)]))
-    trials.extend(picked, min(usual, int(trials.limit - trials.spent) // len(picked)))
-    shared = min(map(trials.count, picked))
-    found = {p: [trials.estimate(p, name, shared) for name in (COST, AVAILABILITY)] for p in picked}
-    means = [(cost.mean or 0.0, share.mean or 0.0) for cost, share in found.values()]
-    return [
-        {
-            "values": space.values(point),
-            "metrics": {COST: found[point][0].to_dict(), AVAILABILITY: found[point][1].to_dict()},
-            "replications": shared,
-        }
-        for point in _unbeaten(picked, means)
-    ]
-
-
-def _unbeaten(points: Sequence[Point], scores: Sequence[tuple[float, float]]) -> list[Point]:
-    kept, highest = [], -np.inf
-    for place in sorted(range(len(points)), key=lambda at: (scores[at][0], -scores[at][1])):
-        if scores[place][1] > highest:
-            kept.append(points[place])
-            highest = scores[place][1]
-    return kept
 
 
 def on_bound(space: Space, best: Point) -> dict[str, str]:

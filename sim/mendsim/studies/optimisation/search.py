@@ -139,7 +139,7 @@ class Search:
 
     def _refine(self, best: Point) -> Point:
         """Search again near the best, with more replications each time."""
-        while self._most < 4 * self._usual:
+        while self._most < max(4 * self._usual, self._budget / 100):
             self._first = min(self._most, max(self._fewest, self._usual // 2))
             self._most *= _GROWTH
             best = self._race([best, *self._runners_up(best)])[0]
