@@ -6,7 +6,7 @@ import numpy as np
 
 from mendsim.errors import InputError, did_you_mean
 from mendsim.records.tables.cells import MISSING, key
-from mendsim.records.tables.numbers import is_number, parse_number
+from mendsim.records.tables.numbers import keyword
 from mendsim.records.tables.table import Flags, Table
 
 
@@ -28,12 +28,6 @@ _ASKS_IF_RUNNING = _words("censored, is censored, suspended, suspension, running
 _EVENT_COLUMNS = ("event", "status", "state", "failed", "failure", "censored", "suspended")
 
 
-def _keyword(text: str) -> str:
-    """One spelling for "Failed" and "failed.", and one for 1, 1.0 and 1,0."""
-    word = key(text).removesuffix(".")
-    return f"{parse_number(word.replace(',', '.'), 'point'):.15g}" if is_number(word) else word
-
-
 def read_failed(table: Table, column: str | None, failed: Sequence[str]) -> Flags:
     """True in each row that is a failure. With no `column`, all are."""
     if column is None:
@@ -43,7 +37,7 @@ def read_failed(table: Table, column: str | None, failed: Sequence[str]) -> Flag
             table.note(f"every row was taken as a failure. To use column {likely!r}, give --event.")
         return np.ones(len(table), dtype=bool)
     codes, labels = table.labels(column)
-    words = [_keyword(label) for label in labels]
+    words = [keyword(label) for label in labels]
     if failed:
         chosen = _chosen(table, column, labels, failed)
         known = {word for word in words if word not in MISSING} | chosen
@@ -62,16 +56,16 @@ def read_started(table: Table, column: str | None) -> Flags:
     if column is None:
         return np.zeros(len(table), dtype=bool)
     codes, labels = table.labels(column)
-    return np.array([_keyword(label) in _STARTED for label in labels])[codes]
+    return np.array([keyword(label) in _STARTED for label in labels])[codes]
 
 
 def _chosen(table: Table, column: str, labels: list[str], failed: Sequence[str]) -> frozenset[str]:
-    present = {_keyword(label) for label in labels}
+    present = {keyword(label) for label in labels}
     for value in failed:
-        if _keyword(value) not in present:
+        if keyword(value) not in present:
             hint = did_you_mean(value, labels[:1000])
             raise InputError(f"{table.name}: no row has {value!r} in column {column!r}.{hint}")
-    return frozenset(map(_keyword, failed))
+    return frozenset(map(keyword, failed))
 
 
 def _note_others(
@@ -79,7 +73,7 @@ def _note_others(
 ) -> None:
     """List the values taken as no failure, since a misspelt failure would hide among them."""
     order = np.argsort(-counts, kind="stable")
-    others = [place for place in order if _keyword(labels[place]) not in plain]
+    others = [place for place in order if keyword(labels[place]) not in plain]
     if others:
         shown = ", ".join(f"{labels[place][:40]!r} ({counts[place]:,})" for place in others[:8])
         more = f" and {len(others) - 8:,} more" if len(others) > 8 else ""

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from mendsim.errors import InputError
 from mendsim.records.tables.cells import MISSING, key
+from mendsim.records.tables.numbers import keyword
 from mendsim.records.tables.reading import read_table
 from mendsim.records.tables.table import Table
 from mendsim.records.tables.timeline import (
@@ -37,7 +38,7 @@ _MOST_UNCOVERED = 0.1
 _STATE_COLUMNS = ("state", "closed", "open", "status", "weather", "condition")
 _HOUR_COLUMNS = ("hour", "hours")
 _WORDS = {name: state for state, name in STATE_NAMES.items()} | dict.fromkeys(MISSING, UNKNOWN)
-_YES, _NO = ("1", "1.0", "1,0", "true", "yes", "y"), ("0", "0.0", "0,0", "false", "no", "n")
+_YES, _NO = ("1", "true", "yes", "y"), ("0", "false", "no", "n")
 
 
 @dataclass(frozen=True)
@@ -110,10 +111,10 @@ def _states(table: Table) -> States:
         yes = _WORDS[key(column)]
         words |= dict.fromkeys(_YES, yes) | dict.fromkeys(_NO, OPEN + CLOSED - yes)
     codes, labels = table.labels(column)
-    known = np.array([key(label) in words for label in labels])
+    known = np.array([keyword(label) in words for label in labels])
     cause = "is not open, closed or unknown (1 and 0 need a column named `closed`)"
     table.reject(~known[codes], column, cause)
-    return np.array([words[key(label)] for label in labels], dtype=np.int8)[codes]
+    return np.array([words[keyword(label)] for label in labels], dtype=np.int8)[codes]
 
 
 def _ends(starts: Seconds, states: States) -> Seconds | None:

@@ -81,9 +81,9 @@ class Gamma(Family):
         shape = math.exp(-2 * spread)
         reduced = ages * (shape * math.exp(-place))
         # The lower integral is several times quicker, and precise enough short of the tail.
-        logs = np.log1p(-special.gammainc(shape, reduced))
+        logs = np.log1p(-np.minimum(special.gammainc(shape, reduced), 0.999))
         tail = logs < -5
-        logs[tail] = np.log(special.gammaincc(shape, reduced[tail]))
+        logs[tail] = np.log(np.maximum(special.gammaincc(shape, reduced[tail]), 1e-305))
         # Further out even the upper integral underflows, and its leading term takes over.
         far = reduced[(lost := logs < -700)]
         logs[lost] = shape * np.log(far) - far - math.lgamma(shape) - np.log(far - shape + 1)

@@ -1,5 +1,6 @@
 """From a table of running times, gaps or dated work orders to the histories of its units."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from mendsim.records.events import read_failed, read_started
 from mendsim.records.log_columns import LogColumns, read_ages, read_counts, read_groups, read_names
 from mendsim.records.recurrent.histories import Histories
 from mendsim.records.recurrent.result import RecurrentFit, analyse
-from mendsim.records.tables.cells import key
+from mendsim.records.tables.cells import name_key
 from mendsim.records.tables.delimited import MOST_LINES
 from mendsim.records.tables.table import Codes, Flags, Floats, Table
 from mendsim.records.tables.timeline import HOUR, read_seconds
@@ -78,7 +79,7 @@ def _group_rows(rows: _Rows, chosen: Codes, good: Flags) -> _Rows:
 
 def _holds_dates(table: Table, column: str) -> bool:
     # A spreadsheet's serial dates look like running times; only the name tells them apart.
-    named = any(word in key(column) for word in ("date", "дата", "datum"))
+    named = re.search("(?<!to)(?<!up)date|datum|дата", name_key(column)) is not None
     return table.holds_dates(column) or (named and table.holds_numbers(column))
 
 

@@ -32,6 +32,11 @@ def key(name: str) -> str:
     return re.sub(r"[\s_]+", " ", folded).strip()
 
 
+def name_key(name: str) -> str:
+    """As `key`, for a column: "Start date", "start_date" and "StartDate" are one name."""
+    return key(name).replace(" ", "")
+
+
 def as_text(value: object) -> str:
     """A cell of a workbook or a DataFrame, spelt so that it reads back as the same value."""
     if isinstance(value, str):

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 
 from mendsim.errors import InputError
-from mendsim.records.tables.cells import Grid, Row, clean, key
+from mendsim.records.tables.cells import Grid, Row, clean, key, name_key
 
 HEAD_ROWS = 200
 MOST_COLUMNS = 2_000
@@ -26,7 +26,7 @@ def is_figure(cell: str) -> bool:
 
 def matches(cells: Sequence[str], expected: Collection[str]) -> int:
     """How many of the expected names are in a row."""
-    return len({key(cell) for cell in cells[:MOST_COLUMNS]} & {key(name) for name in expected})
+    return len(set(map(name_key, cells[:MOST_COLUMNS])) & set(map(name_key, expected)))
 
 
 def find_header(head: Sequence[Row], expected: Collection[str]) -> int:
@@ -38,7 +38,9 @@ def find_header(head: Sequence[Row], expected: Collection[str]) -> int:
     def merit(place: int) -> tuple[int, bool, bool, int]:
         found = matches(head[place][1], expected)
         # A title may happen to be a column's name, but it does not span the table.
-        return found, wordy[place] and filled[place] >= usual, wordy[place] and found > 0, -place
+        spans = wordy[place] and filled[place] >= usual
+        over_figures = spans and not any(wordy[place + 1 : place + 4]) and place + 1 < len(head)
+        return found, spans, wordy[place] if found else over_figures, -place
 
     return max(range(len(head)), key=merit)
 

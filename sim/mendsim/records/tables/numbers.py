@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from mendsim.records.tables.cells import TYPED, clean
+from mendsim.records.tables.cells import TYPED, clean, key
 
 EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 """A number whose one mark could part its thousands or its decimals."""
@@ -23,6 +23,7 @@ def _grammar(decimal: str, thousands: str) -> re.Pattern[str]:
 
 _GRAMMARS = {"point": _grammar(".", ","), "comma": _grammar(",", ".")}
 _PLAIN = {"point": str.maketrans("", "", ", '"), "comma": str.maketrans(",", ".", ". '")}
+_MANY = 10
 _SIGNS = str.maketrans("\u2212\u2019", "-'")
 
 
@@ -65,6 +66,27 @@ def parse_plain(cells: list[str], decimal: str) -> NDArray[np.float64] | None:
 def is_number(text: str) -> bool:
     """Whether a tidy cell is a number with either decimal mark."""
     return any(not math.isnan(parse_number(text, decimal)) for decimal in _GRAMMARS)
+
+
+def keyword(text: str) -> str:
+    """One spelling for "Failed" and "failed.", and one for 1, 1.0 and 1,0."""
+    word = key(text).removesuffix(".")
+    value = parse_number(word.replace(",", "."), "point")
+    return word if math.isnan(value) else f"{value:.15g}"
+
+
+def decimal_by_custom(texts: list[str], separator: str) -> str | None:
+    """The mark that custom suggests, for different cells whose marks could go either way."""
+    doubts = [text for text in texts if EITHER_WAY.fullmatch(text)]
+    commas = sum("," in text for text in doubts)
+    if not commas:
+        return "point" if separator == "\t" else None
+    if commas < max(_MANY, len(doubts)):
+        return None
+    # Those who write decimal commas save with semicolons, and the others with commas.
+    if separator == ";" and not any(map(str.isdigit, texts)):
+        return "comma"
+    return "point" if separator == "," else None
 
 
 def decimal_shown(texts: Iterable[str]) -> str | None:

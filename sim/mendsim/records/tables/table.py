@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mendsim.errors import InputError, did_you_mean
-from mendsim.records.tables.cells import MISSING, SAMPLE_ROWS, Grid, clean, key
+from mendsim.records.tables.cells import MISSING, SAMPLE_ROWS, Grid, clean, name_key
 from mendsim.records.tables.dates import SERIAL, as_seconds, order_shown, parse_date, split_clock
 from mendsim.records.tables.layout import is_figure, some_lines
 from mendsim.records.tables.numbers import (
     EITHER_WAY,
+    decimal_by_custom,
     decimal_shown,
     is_number,
     parse_number,
@@ -63,8 +64,8 @@ class Table:
 
     def find(self, *names: str) -> str | None:
         """The first of `names` that is a column, spelt as in the table."""
-        known = {key(column): column for column in reversed(self.columns)}
-        found = (name if name in self.columns else known.get(key(name)) for name in names)
+        known = {name_key(column): column for column in reversed(self.columns)}
+        found = (name if name in self.columns else known.get(name_key(name)) for name in names)
         return next(filter(None, found), None)
 
     def column(self, name: str) -> str:
@@ -177,7 +178,7 @@ class Table:
 
     def _place_of(self, column: str) -> int:
         found = self.column(column)
-        same: Callable[[str], Any] = str if column in self.columns else key
+        same: Callable[[str], Any] = str if column in self.columns else name_key
         first, *twins = (
             place for place, name in enumerate(self._grid.header) if same(name) == same(found)
         )
@@ -209,9 +210,11 @@ class Table:
         if len(shown) == 1:
             return str(shown.pop())
         doubt = (commas or doubts)[0]
-        if not commas and self._separator == "\t":
-            self.note(f"the point in {texts[doubt]!r}, column {column!r}, was read as a decimal.")
-            return "point"
+        if custom := decimal_by_custom(texts, self._separator):
+            value = parse_number(texts[doubt], custom)
+            advice = " If it is not, give --decimal." * self._has_options
+            self.note(f"{texts[doubt]!r} in column {column!r} was read as {value:g}.{advice}")
+            return custom
         whole = texts[doubt].replace(",", "").replace(".", "")
         advice = self._advice("--decimal point or --decimal comma", "Leave out thousands marks")
         raise InputError(

@@ -9,7 +9,7 @@ import re
 import numpy as np
 
 from mendsim.errors import InputError
-from mendsim.records.tables.cells import MISSING, key
+from mendsim.records.tables.cells import MISSING, key, name_key
 from mendsim.records.tables.table import Floats, Table
 from mendsim.scenario.quantities import parse_distance
 
@@ -55,7 +55,7 @@ def read_column(table: Table, column: str) -> Floats:
     if not table.find(*AIRPORT_COLUMNS[1:], "valid", "REPORT_TYPE"):
         return table.numbers(column, required=False)
     values = table.numbers(column, required=False, prepare=_without_flags)
-    wind = _WIND_OF_GUST.get(key(column))
+    wind = _WIND_OF_GUST.get(name_key(column))
     if wind and table.find(wind):
         return np.where(np.isnan(values), read_column(table, wind), values)
     return values

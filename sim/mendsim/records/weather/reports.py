@@ -49,7 +49,7 @@ def summarise_weather(
     seconds += round(shift_hours * HOUR)
     readings = [limit.read(table) for limit in limits]
     wanted = _of_station(table, station) & table.good
-    step = usual_step(seconds[in_order(seconds, wanted)])
+    step = usual_step(seconds[in_order(seconds, wanted & ~np.isnan(readings).all(axis=0))])
     hold = round(hold_hours * HOUR) if hold_hours else min(max(3 * HOUR, step), 24 * HOUR)
     parts = []
     for limit, values in zip(limits, readings, strict=True):
