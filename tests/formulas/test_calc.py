@@ -1,4 +1,6 @@
 import inspect
+import json
+import os
 import re
 import shlex
 
@@ -86,3 +88,14 @@ def test_a_users_names_stay_text(cli, tmp_path):
     assert "[red]$x^$ <b>" in cli("calc", "job", "steps.csv").out
     (tmp_path / "jobs.csv").write_text("job,step,minutes,cost\n<script>,Dig,1,1\n")
     assert "&lt;script&gt;" in formulas.job("jobs.csv")._repr_html_()
+
+
+def test_what_a_solver_prints_stays_out_of_the_results(command, capfd, monkeypatch):
+    def noisy(*args, **kwargs):
+        os.write(1, b"debugging line")
+        return quiet(*args, **kwargs)
+
+    quiet = formulas.job
+    monkeypatch.setattr(formulas, "job", noisy)
+    command.main(["calc", "job", "steps.csv", "--json"], standalone_mode=False)
+    assert json.loads(capfd.readouterr().out)["cost"] == 1920

@@ -90,3 +90,16 @@ def test_a_column_of_totals_is_not_counted_twice_and_a_strange_one_is_named(step
     found = job(steps("step,minutes,wages,materials,cost,fuel\nDig,5,1,2,3,9\nFill,5,4,,4,9\n"))
     assert found.cost == 7
     assert ["'cost'" in found.warnings[0], "'fuel'" in found.warnings[1]] == [True, True]
+
+
+def test_a_row_with_no_cost_is_warned_of(steps):
+    found = job(steps("step,minutes,cost\nDig,5,3\nWait,5,\nFill,5,0\n"))
+    assert "no cost is given on line 3," in found.warnings[0]
+
+
+def test_a_row_of_totals_is_refused_unless_bad_rows_are_skipped(steps):
+    path = steps("step,minutes,cost\nDig,5,3\nWeld,20,9\nFill,10,4\nTotal,35,16\n")
+    with pytest.raises(InputError, match="line 5"):
+        job(path)
+    found = job(path, skip_bad_rows=True)
+    assert (found.minutes, found.cost) == (35, 16)

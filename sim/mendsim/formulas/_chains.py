@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from scipy import linalg
 
 from mendsim.errors import InputError
-from mendsim.formulas._inputs import Floats
+from mendsim.formulas._inputs import Floats, Integers
 
 _DIRECT_UNITS = 7
 _TOLERANCE = 1e-9
@@ -30,6 +30,12 @@ def birth_death(ratios: Floats) -> Floats:
 def bits(units: int) -> NDArray[np.bool_]:
     """Whether each unit (a row) is set in each state (a column)."""
     return ((np.arange(2**units) >> np.arange(units)[:, None]) & 1).astype(np.bool_)
+
+
+@cache
+def _neighbours(units: int) -> Integers:
+    """The state that each state (a column) turns into when each unit (a row) switches."""
+    return np.asarray(np.arange(2**units) ^ (1 << np.arange(units))[:, None])
 
 
 def switching(rates: Floats, start: Floats, speeds: Sequence[Floats]) -> Floats:
@@ -84,10 +90,9 @@ def _cycle(rates: Floats, chances: Floats) -> Floats:
 def _balance(rates: Floats, chances: Floats) -> Floats:
     """Set each state's chance from the flow into it, damped because the cube has two colours."""
     inflow = np.zeros_like(chances)
-    for unit, row in enumerate(rates):
-        shape = (-1, 2, 2**unit)
-        inflow.reshape(shape)[:, ::-1] += (row * chances).reshape(shape)
-    balanced = np.maximum(0.25 * chances + 0.75 * inflow / rates.sum(axis=0), _TINY)
+    for row, neighbours in zip(rates, _neighbours(len(rates)), strict=True):
+        inflow += (row * chances).take(neighbours, mode="wrap")
+    balanced = np.maximum(0.1 * chances + 0.9 * inflow / rates.sum(axis=0), _TINY)
     return np.asarray(balanced / balanced.sum())
 
 
@@ -96,8 +101,7 @@ def _direct(rates: Floats) -> Floats:
     states = np.arange(rates.shape[1])
     leaving = rates.sum(axis=0)
     balance = -np.eye(states.size)
-    for unit, row in enumerate(rates):
-        balance[states ^ (1 << unit), states] = row / leaving
+    balance[_neighbours(len(rates)), states] = rates / leaving
     balance[0] = 1
     flows = linalg.lu_solve(linalg.lu_factor(balance), (states == 0).astype(float))
     chances = np.maximum(flows / leaving, _TINY)

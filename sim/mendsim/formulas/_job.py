@@ -53,6 +53,7 @@ def job(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
+    skip_bad_rows: bool = False,
 ) -> Job:
     """Cost a table of steps. `muster`, `travel` and each job's `deadline` are in minutes.
 
@@ -63,7 +64,8 @@ def job(
     from mendsim.records.tables.reading import read_table
 
     getting_there = amount("muster", muster) + amount("travel", travel)
-    table = read_table(file, COLUMNS, ReadOptions(decimal=decimal, encoding=encoding, sheet=sheet))
+    options = ReadOptions(decimal, encoding=encoding, sheet=sheet, skip_bad_rows=skip_bad_rows)
+    table = read_table(file, COLUMNS, options)
     steps = read_steps(table)
     total = np.sum(list(steps.costs.values()), axis=0)
     jobs = _members(zip(steps.labels["object"], steps.labels["job"], strict=True))

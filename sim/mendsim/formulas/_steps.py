@@ -1,12 +1,14 @@
 """Reading a table of a job's steps, and pricing each row."""
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mendsim.errors import InputError
 from mendsim.formulas._inputs import Floats
+from mendsim.records.tables.layout import some_lines
 
 if TYPE_CHECKING:
     from mendsim.records.tables.table import Table
@@ -15,6 +17,7 @@ LABELS = ("object", "job", "priority", "step", "method")
 KINDS = ("wages", "machines", "materials", "transport", "gas")
 _RATES = ("wage_rate", "labour_hours", "depreciation", "working_hours", "machine_hours")
 COLUMNS = (*LABELS, "minutes", "hours", "cost", *KINDS, *_RATES, "gas_volume", "gas_price")
+_PRICED = ("cost", *KINDS, "wage_rate", "depreciation", "gas_volume")
 _USES = "uses"
 
 
@@ -39,9 +42,13 @@ def read_steps(table: "Table") -> Steps:
     uses = {column[len(_USES) + 1 :].lower(): _amounts(table, column) for column in limited}
     for column in set(table.columns) - {table.find(name) for name in COLUMNS} - set(limited):
         table.note(f"column {column!r} is not one that a job has, and was left out.")
-    steps = Steps(labels, minutes, _costs(table, minutes / 60), uses)
-    _refuse_total(table, steps)
-    return steps
+    costs, good = _costs(table, minutes / 60), table.good
+    return Steps(
+        {name: list(compress(texts, good)) for name, texts in labels.items()},
+        minutes[good],
+        {kind: values[good] for kind, values in costs.items()},
+        {name: values[good] for name, values in uses.items()},
+    )
 
 
 def _amounts(table: "Table", column: str, default: float | Floats = 0) -> Floats:
@@ -63,8 +70,10 @@ def _product(table: "Table", price: str, quantity: str) -> Floats:
 
 
 def _costs(table: "Table", hours: Floats) -> dict[str, Floats]:
-    if not table.find(*KINDS, "wage_rate", "depreciation", "gas_volume"):
-        table.column("cost")
+    priced = [name for name in _PRICED if table.find(name)] or ["cost"]
+    blank = np.all([np.isnan(table.numbers(name, required=False)) for name in priced], axis=0)
+    if lines := table.lines[blank & table.good].tolist():
+        table.note(f"no cost is given on {some_lines(lines)}, so 0 was taken.")
     costs = {kind: _amounts(table, kind) for kind in KINDS}
     costs["wages"] += _product(table, "wage_rate", "labour_hours")
     costs["gas"] += _product(table, "gas_price", "gas_volume")
@@ -76,19 +85,8 @@ def _costs(table: "Table", hours: Floats) -> dict[str, Floats]:
     hourly = yearly / np.where(working > 0, working, 1)
     costs["machines"] += hourly * _amounts(table, "machine_hours", hours)
     other = _amounts(table, "cost")
-    if other.any() and np.allclose(other, np.sum(list(costs.values()), axis=0), 1e-3, 0):
+    same = np.isclose(other, np.sum(list(costs.values()), axis=0), rtol=1e-3, atol=0)
+    if other.any() and same[table.good].all():
         table.note("column 'cost' is the sum of the other costs, and was not added to them.")
         other = np.zeros_like(other)
     return costs | {"other": other}
-
-
-def _refuse_total(table: "Table", steps: Steps) -> None:
-    """A spreadsheet's row of totals would double everything."""
-    if len(table) < 3:
-        return
-    columns = (steps.minutes, np.sum(list(steps.costs.values()), axis=0))
-    if all(values[-1] > 0 and np.isclose(values[-1], values[:-1].sum()) for values in columns):
-        last = table.place(len(table) - 1)
-        if steps.labels["step"][-1].lower().startswith(("total", "sum")):
-            raise InputError(f"{last}: this row is a total of the others. Remove it.")
-        table.note("the last row equals the sum of the others. If it is a total, remove it.")

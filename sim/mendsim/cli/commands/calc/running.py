@@ -1,6 +1,10 @@
 """Calling a formula with the options' text, and printing its answer."""
 
+import os
 import re
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,7 +25,8 @@ def calculate(entry: Entry, as_json: bool, table: bool, plot: Path | None, **opt
     # The formulas read numbers from text themselves, so there is one set of checks and messages.
     given = {name: value for name, value in options.items() if value not in (None, [], ())}
     try:
-        answer: Answer = getattr(formulas, entry.function)(**given)
+        with _solver_silenced():
+            answer: Answer = getattr(formulas, entry.function)(**given)
     except InputError as error:
         raise InputError(*(_with_flags(entry, text) for text in error.problems)) from error
     if plot is not None:
@@ -33,6 +38,23 @@ def calculate(entry: Entry, as_json: bool, table: bool, plot: Path | None, **opt
         _show(answer, table)
     if plot is not None:
         note(f"Drew {plot}")
+
+
+@contextmanager
+def _solver_silenced() -> Iterator[None]:
+    """SciPy's integer solver sometimes prints a debugging line from C, which would spoil JSON."""
+    import ctypes
+
+    c_library = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None)
+    kept = os.dup(1)
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        yield
+    finally:
+        c_library.fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)
 
 
 def _with_flags(entry: Entry, message: str) -> str:

@@ -58,6 +58,7 @@ ENTRIES = (
             "decimal": "point|comma The decimal mark, where the file leaves it open.",
             "encoding": "NAME The file's encoding, such as cp1251.",
             "sheet": "NAME The workbook's sheet to read.",
+            "skip_bad_rows": "FLAG Leave out bad rows, and list them.",
         },
         "FILE is a CSV or xlsx table with the columns step, minutes (or hours) and its costs: any "
         "of cost, wages, machines, materials, transport and gas; wage_rate with labour_hours; "
