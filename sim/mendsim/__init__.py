@@ -12,6 +12,7 @@ from mendsim.errors import InputError
 if TYPE_CHECKING:
     from mendsim import formulas
     from mendsim.records.fitting import fit
+    from mendsim.report.publishing import write_report
     from mendsim.runs.result import Result
     from mendsim.runs.saved import load_result
     from mendsim.runs.simulation import simulate
@@ -38,6 +39,7 @@ __all__ = [
     "simulate",
     "sweep",
     "validate",
+    "write_report",
 ]
 
 # Imported on first use, so that `mendsim --help` does not wait for SciPy or pandas.
@@ -53,14 +55,19 @@ _HOMES = {
     "simulate": "runs.simulation",
     "sweep": "studies.sweeps",
     "validate": "studies.validation",
+    "write_report": "report.publishing",
 }
+_SIMULATING = ("compare", "optimise", "sensitivity", "simulate", "sweep", "validate")
 
 
 def __getattr__(name: str) -> Any:
     if name == "formulas":
         return import_module("mendsim.formulas")
     if name in _HOMES:
-        return getattr(import_module(f"mendsim.{_HOMES[name]}"), name)
+        found = getattr(import_module(f"mendsim.{_HOMES[name]}"), name)
+        if name in _SIMULATING:
+            found = globals()[name] = import_module("mendsim.report.composing").reporting(found)
+        return found
     raise AttributeError(f"module 'mendsim' has no attribute {name!r}")
 
 

@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import wraps
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
 import typer
 
@@ -19,8 +19,10 @@ from mendsim.cli.output import AsJson, note, print_json, warn
 from mendsim.errors import InputError
 
 if TYPE_CHECKING:
+    from mendsim.runs.result import Result
     from mendsim.runs.runner import RunOptions
     from mendsim.scenario.schema import Scenario
+    from mendsim.studies.study import Study
 
 INTERRUPTED = 130
 
@@ -68,10 +70,17 @@ class Shared:
     ] = None
     out: Annotated[
         Path | None,
-        _option("--out", metavar="DIR", help="Save here. The same command resumes a stopped run."),
+        _option(
+            "--out",
+            metavar="DIR",
+            help="Save results and report.html here. The same command resumes a stopped run.",
+        ),
     ] = None
     overwrite: Annotated[
         bool, _option("--overwrite", help="Replace a different run in the --out folder.")
+    ] = False
+    xlsx: Annotated[
+        bool, _option("--xlsx", help="Also save the tables under --out as results.xlsx.")
     ] = False
     as_json: AsJson = False
 
@@ -101,6 +110,8 @@ def simulating(command: Callable[..., None]) -> Callable[..., None]:
     @wraps(command)
     def with_options(**given: Any) -> None:
         shared = Shared(**{field.name: given.pop(field.name) for field in fields(Shared)})
+        if shared.xlsx and shared.out is None:
+            raise InputError("--xlsx: needs --out DIR, the folder to save results.xlsx in.")
         try:
             command(**given, shared=shared)
         except KeyboardInterrupt:
@@ -120,14 +131,7 @@ def simulating(command: Callable[..., None]) -> Callable[..., None]:
     return with_options
 
 
-class Outcome(Protocol):
-    @property
-    def warnings(self) -> Sequence[str]: ...
-
-    def to_dict(self) -> dict[str, Any]: ...
-
-
-Found = TypeVar("Found", bound=Outcome)
+Found = TypeVar("Found", bound="Result | Study")
 
 
 def finish(shared: Shared, found: Found, show: Callable[[Found], None]) -> None:
@@ -138,7 +142,10 @@ def finish(shared: Shared, found: Found, show: Callable[[Found], None]) -> None:
         show(found)
     warn(found.warnings)
     if shared.out is not None:
-        note(f"Saved in {shared.out}")
+        from mendsim.report.publishing import publish
+
+        report = publish(found, shared.out, xlsx=shared.xlsx, overwrite=shared.overwrite)
+        note(f"Saved in {shared.out}. The report is {report}")
 
 
 def _read_settings(settings: Sequence[str]) -> dict[str, Any]:

@@ -33,7 +33,7 @@ def write_archive(folder: Folder, archive: Archive) -> None:
     recipe = archive.recipe
     if clashes := set(_ENVELOPE) & set(archive.results):
         raise ValueError(f"{SUMMARY} keeps these keys for itself: {sorted(clashes)}")
-    scenarios, files = _self_contained(recipe)
+    scenarios, files = self_contained(recipe)
     summary = {
         "format": FORMAT,
         "command": recipe.command,
@@ -98,7 +98,7 @@ def _read_summary(folder: Path) -> dict[str, Any]:
     return summary
 
 
-def _self_contained(recipe: Recipe) -> tuple[dict[str, dict[str, Any]], dict[str, bytes]]:
+def self_contained(recipe: Recipe) -> tuple[dict[str, dict[str, Any]], dict[str, bytes]]:
     """The scenarios' values, and copies of the files that those now refer to."""
     scenarios = {name: scenario.to_dict() for name, scenario in recipe.scenarios.items()}
     files = {}

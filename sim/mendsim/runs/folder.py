@@ -15,11 +15,12 @@ from mendsim.runs.recipe import Recipe
 
 FORMAT = 1
 SUMMARY = "summary.json"
+REPORT = "report.html"
 MANIFEST = ".mendsim.json"
 CHECKPOINT = "checkpoint.sqlite"
 
 # Looked for at the start, so that a clash is not found only after hours of work.
-_USUAL = (SUMMARY, "metrics.csv", "replications.csv", "report.html")
+_USUAL = (SUMMARY, "metrics.csv", "replications.csv", REPORT)
 _DRAFT = re.compile(r"\.[0-9a-f]{12}\.part")
 _WAY_OUT = "Choose another folder, or give --overwrite"
 

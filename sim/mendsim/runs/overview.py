@@ -1,17 +1,40 @@
 """A result in words and rounded numbers, for a screen or a page."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 
 import pandas as pd
 
+from mendsim.runs.display import Section
 from mendsim.runs.result import Result, breakdown
-from mendsim.runs.statistics import SHARE
+from mendsim.runs.statistics import SHARE, Estimate
 from mendsim.scenario.quantities import HOURS_A_YEAR
 from mendsim.wording import number
 
 HEADER = ("", "mean", "± 95%", "P10", "P50", "P90")
 _SYSTEMS_SHOWN = 3
+_COSTS = {
+    "repair": "repairs",
+    "maintenance": "planned work",
+    "parts": "spare parts",
+    "holding": "holding stock",
+    "inspection": "inspections",
+    "loss": "losses from failures",
+    "outage": "system outages",
+    "shortfall": "capacity short of demand",
+    "running": "running the equipment",
+    "purchase": "new equipment",
+}
+_CAUSES = {
+    "part": "waiting for parts",
+    "crew": "waiting for a crew",
+    "weather": "waiting for the weather",
+    "shift": "waiting for the next shift",
+    "travel": "muster and travel",
+    "work": "the work itself",
+    "hidden": "failures not yet found",
+    "written off": "units written off",
+}
 
 
 def headline(result: Result) -> str:
@@ -22,6 +45,35 @@ def headline(result: Result) -> str:
         f"{name}{_counted(count, 'replication')} of {_counted(*span)},"
         f" seed {result.seed}, {result.engine} engine"
     )
+
+
+def finding(result: Result) -> str:
+    total, available = result["cost.total"], result["availability"].mean
+    costs, causes = breakdown(result, "cost"), breakdown(result, "downtime")
+    uptime = f"equipment is available {_cells(result, 'availability')[0]} of the time"
+    clauses = [_yearly_cost(total) if costs else "", "" if available is None else uptime]
+    largest = [
+        _largest("cost", costs, _COSTS),
+        _largest("cause of downtime", causes, _CAUSES),
+    ]
+    sentences = (", and ".join(filter(None, each)) for each in (clauses, largest))
+    said = [f"{each[0].upper()}{each[1:]}." for each in sentences if each]
+    return " ".join(said if costs else [*said, "No cost arises."])
+
+
+def overview(result: Result) -> Section:
+    return Section("", [*HEADER, "share"], list(overview_rows(result)))
+
+
+def give_or_take(result: Result, name: str) -> str:
+    """A mean and half its interval, to the same decimal place."""
+    (mean, reach, *_), cells = _numbers(result, name), _cells(result, name)
+    if mean is None or reach is None or reach <= 1e-11 * abs(mean):
+        return cells[0]
+    places = max(0, 1 - math.floor(math.log10(reach)))
+    if result[name].unit == SHARE or places > 6:
+        return f"{cells[0]} ± {cells[1]}"
+    return f"{mean:,.{places}f} ± {reach:,.{places}f}"
 
 
 def overview_rows(result: Result) -> Iterator[list[str]]:
@@ -41,6 +93,26 @@ def overview_rows(result: Result) -> Iterator[list[str]]:
 def every_row(result: Result) -> Iterator[list[str]]:
     for name, unit in result.metrics["unit"].items():
         yield [str(name), unit, *_cells(result, str(name))]
+
+
+def _yearly_cost(total: Estimate) -> str:
+    mean, currency = total.mean or 0.0, total.unit.removesuffix("/year")
+    word, size = (" million", 1e6) if abs(mean) >= 1e6 else ("", 1.0)
+    money = "" if currency == "money" else f" {currency}"
+    said = f"the total cost is {number(mean / size)}{word}{money} a year"
+    if total.low is None or total.high is None:
+        return said
+    low, high = number(total.low / size), number(total.high / size)
+    return said if low == high else f"{said} (95% interval {low} to {high}{word})"
+
+
+def _largest(noun: str, parts: Mapping[str, Estimate], words: Mapping[str, str]) -> str:
+    if not parts:
+        return ""
+    kind, sizes = next(iter(parts)), [abs(part.mean or 0.0) for part in parts.values()]
+    if len(parts) == 1:
+        return f"the only {noun} is {words.get(kind, kind)}"
+    return f"the largest {noun} is {words.get(kind, kind)} ({sizes[0] / sum(sizes):.0%})"
 
 
 def _least_available_systems(result: Result) -> list[str]:

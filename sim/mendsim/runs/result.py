@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,15 +14,19 @@ from mendsim._version import __version__
 from mendsim.errors import InputError, did_you_mean
 from mendsim.rules.metrics import Measures
 from mendsim.runs.archive import Archive, write_archive
+from mendsim.runs.display import as_html
+from mendsim.runs.engines import ready_engine
 from mendsim.runs.folder import Folder
 from mendsim.runs.recipe import Recipe
 from mendsim.runs.statistics import Estimate, estimates, values
+from mendsim.runs.timeline import timeline
 from mendsim.scenario.schema import Scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 NUMBERS = ("mean", "stderr", "low", "high", "p10", "p50", "p90")
+FIGURES = ("breakdown", "cost", "downtime", "months", "spread", "map", "timeline")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,10 +52,25 @@ class Result:
     engine: str
     trace: pd.DataFrame | None = None
     version: str = __version__
+    _saved_timeline: pd.DataFrame | None = None
 
     @property
     def seed(self) -> int:
         return self.scenario.run.seed
+
+    @property
+    def finding(self) -> str:
+        """What the run found, in a sentence or two."""
+        from mendsim.runs.overview import finding
+
+        return finding(self)
+
+    @cached_property
+    def _timeline(self) -> pd.DataFrame:
+        if self._saved_timeline is not None:
+            return self._saved_timeline
+        engine = ready_engine(self.engine)
+        return timeline(self.scenario, lambda plan: engine.trace(plan, self.seed, 0))
 
     def __getitem__(self, metric: str) -> Estimate:
         if metric not in self:
@@ -68,6 +88,11 @@ class Result:
             f" seed {self.seed}, {len(self.metrics)} metrics>"
         )
 
+    def _repr_html_(self) -> str:
+        from mendsim.runs.overview import headline, overview
+
+        return as_html(self.finding, [overview(self)], self.warnings, headline(self))
+
     def to_dict(self) -> dict[str, Any]:
         """What `mendsim run --json` prints."""
         return {
@@ -80,19 +105,45 @@ class Result:
         }
 
     def save(self, folder: str | PathLike[str], *, overwrite: bool = False) -> None:
-        """Write the files that `load_result` reads."""
-        recipe = recipe_of(self.scenario)
-        with Folder(Path(folder).expanduser(), recipe, overwrite=overwrite) as held:
-            write_archive(held, Archive(recipe, self.to_dict(), tables_of(self), self.version))
+        """Write the files that `load_result` and `write_report` read."""
+        archive = archive_of(self)
+        with Folder(Path(folder).expanduser(), archive.recipe, overwrite=overwrite) as held:
+            write_archive(held, archive)
 
-    def plot(self) -> "Figure":
-        """Cost by kind and downtime by cause, with their intervals."""
+    def plot(self, kind: str = "breakdown") -> "Figure":
+        """One of the report's figures.
+
+        Args:
+            kind: "cost" by kind, "downtime" by cause, or both as "breakdown"; downtime by "months";
+                the "spread" of the cost; the "map"; or the first replication's "timeline".
+        """
         from mendsim.report.figures.breakdown import breakdown_figure
+        from mendsim.report.figures.months import months_figure
+        from mendsim.report.figures.spread import spread_figure
+        from mendsim.runs import charts
 
-        return breakdown_figure(
-            (f"Cost ({self['cost.total'].unit})", breakdown(self, "cost")),
-            (f"Downtime ({self['downtime.total'].unit})", breakdown(self, "downtime")),
-        )
+        match kind:
+            case "breakdown" | "cost" | "downtime":
+                families = ("cost", "downtime") if kind == "breakdown" else (kind,)
+                return breakdown_figure(
+                    *(
+                        (each, self[f"{each}.total"].unit, breakdown(self, each))
+                        for each in families
+                    )
+                )
+            case "months":
+                hours = charts.monthly_downtime(self.scenario, self.downtime_by_month)
+                return months_figure(hours, "Downtime (unit-h/month)")
+            case "spread":
+                costs = self.replications["cost.total"].to_numpy(float)
+                return spread_figure(costs, "Total cost", self["cost.total"].unit)
+            case "map":
+                return charts.map_chart(self.scenario)
+            case "timeline" if self._timeline.empty:
+                raise InputError("timeline: too much happens at once in this scenario to trace it.")
+            case "timeline":
+                return charts.timeline_chart(self.scenario, self._timeline)
+        raise InputError(f"kind: there is no figure {kind!r}.{did_you_mean(str(kind), FIGURES)}")
 
 
 def breakdown(result: Result, family: str) -> dict[str, Estimate]:
@@ -111,8 +162,13 @@ def recipe_of(scenario: Scenario, precision: float | None = None) -> Recipe:
     return Recipe("run", {"scenario": scenario}, scenario.run.seed, inputs)
 
 
+def archive_of(result: Result) -> Archive:
+    return Archive(recipe_of(result.scenario), result.to_dict(), tables_of(result), result.version)
+
+
 def tables_of(result: Result) -> dict[str, pd.DataFrame]:
     tables = {"metrics": result.metrics, "replications": result.replications}
+    tables["timeline"] = result._timeline
     return tables if result.trace is None else {**tables, "trace": result.trace}
 
 

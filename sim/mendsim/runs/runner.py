@@ -167,12 +167,15 @@ class Runner:
         from mendsim.rules.trace import trace_table
 
         plan = build_plan(scenario)
+        return trace_table(plan, self.events(plan, seed, replication, work_of(scenario)))
+
+    def events(self, plan: Plan, seed: int, replication: int, work: float) -> Floats:
+        """The same, as the engine records them."""
         self._announce_compiling()
-        calls = [(plan, seed, replication)]
-        seconds = work_of(scenario) / self._speeds[self.engine]
+        calls, seconds = [(plan, seed, replication)], work / self._speeds[self.engine]
         with self._pool.start(chunks.trace_replication, self.engine, calls, seconds) as results:
             (events,) = results
-        return trace_table(plan, events)
+        return np.asarray(events)
 
     def save(self, results: Mapping[str, Any], tables: Mapping[str, pd.DataFrame]) -> None:
         """Save the command's JSON and tables with its recipe, if there is an `out` folder."""

@@ -31,4 +31,5 @@ def result_of(archive: Archive) -> Result:
         engine=results["engine"],
         trace=archive.tables.get("trace"),
         version=archive.version,
+        _saved_timeline=archive.tables.get("timeline"),
     )

@@ -1,6 +1,7 @@
 """`simulate`: from a scenario to a result."""
 
 from dataclasses import replace
+from functools import partial
 from numbers import Integral
 from os import PathLike
 
@@ -22,6 +23,7 @@ from mendsim.runs.result import (
 )
 from mendsim.runs.runner import Request, Runner, work_of
 from mendsim.runs.statistics import Estimate, Floats, estimate
+from mendsim.runs.timeline import timeline
 from mendsim.scenario.checks import check
 from mendsim.scenario.loading import load
 from mendsim.scenario.plan import Plan
@@ -88,7 +90,10 @@ def simulate(
         result = summarise(scenario, plan, rows, runner.engine, warnings)
         if traced is not None:
             result = replace(result, trace=runner.trace(scenario, scenario.run.seed, traced))
-        runner.save(result.to_dict(), tables_of(result))
+        if out is not None:
+            tracer = partial(runner.events, seed=result.seed, replication=0, work=work_of(scenario))
+            result = replace(result, _saved_timeline=timeline(scenario, tracer))
+            runner.save(result.to_dict(), tables_of(result))
     return result
 
 

@@ -24,12 +24,12 @@ _DTYPES: dict[str, Any] = {
 
 def layout(table: pd.DataFrame) -> dict[str, Any]:
     """What `read_csv` must be told, since CSV has no types. A named index is kept."""
-    columns = {str(name): _kind(column) for name, column in _flat(table).items()}
+    columns = {str(name): _kind(column) for name, column in flattened(table).items()}
     return {"rows": len(table), "index": table.index.name, "columns": columns}
 
 
 def to_csv(table: pd.DataFrame) -> bytes:
-    flat = _flat(table).copy(deep=False)
+    flat = flattened(table).copy(deep=False)
     for name, column in list(flat.items()):
         if (kind := _kind(column)).endswith("text"):
             guarded = column.astype(object).map(_guard, na_action="ignore")
@@ -68,7 +68,7 @@ def read_csv(path: Path, expected: dict[str, Any]) -> pd.DataFrame:
     return table if expected["index"] is None else table.set_index(expected["index"])
 
 
-def _flat(table: pd.DataFrame) -> pd.DataFrame:
+def flattened(table: pd.DataFrame) -> pd.DataFrame:
     return table if table.index.name is None else table.reset_index()
 
 

@@ -1,0 +1,95 @@
+"""Levels over time, in panels that share one clock."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mendsim.report.figures.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    ORANGE,
+    RED,
+    label,
+    new_figure,
+    shortened,
+)
+from mendsim.wording import number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+# The hours at which a level changes, and the level from each on.
+Steps = tuple[NDArray[np.float64], NDArray[np.float64]]
+
+_CLOCKS = (("years", 8760.0), ("days", 24.0), ("hours", 1.0))
+
+
+class Panel(NamedTuple):
+    """Each of `areas` is drawn over those before it. `top` is the most that there can be."""
+
+    title: str
+    unit: str
+    areas: Mapping[str, Steps]
+    top: float = 0.0
+    look: Literal["trouble", "effort", "weather", "stock"] = "effort"
+
+
+_COLOURS = {"trouble": (RED,), "effort": (ORANGE, BLUE), "weather": (GREY,), "stock": (GREEN,)}
+
+
+def timeline_figure(panels: Sequence[Panel]) -> "Figure":
+    heights = [0.35 if panel.look == "weather" else 1.0 for panel in panels]
+    height = 0.55 + 0.3 * len(panels) + 0.52 * sum(heights)
+    figure, all_axes = new_figure(len(panels), height=height, width=9.0, heights=heights)
+    start, end = next(iter(panels[0].areas.values()))[0][[0, -1]]
+    unit, size = next((each for each in _CLOCKS if end - start > 3 * each[1]), _CLOCKS[-1])
+    for axes, panel in zip(all_axes, panels, strict=True):
+        _draw(axes, panel, size)
+        axes.set_xlim(start / size, end / size)
+        axes.locator_params(axis="x", nbins="auto")
+        axes.xaxis.set_major_formatter(lambda value, _: number(value, 7))
+        axes.tick_params(labelbottom=axes is all_axes[-1])
+    all_axes[-1].set_xlabel(f"Time since the start ({unit})")
+    figure.align_ylabels()
+    return figure
+
+
+def _draw(axes: "Axes", panel: Panel, size: float) -> None:
+    for (name, (hours, levels)), colour in zip(
+        panel.areas.items(), _COLOURS[panel.look], strict=False
+    ):
+        # Outlined, or a job of an hour in a window of years could not be seen.
+        axes.fill_between(
+            hours / size,
+            levels,
+            where=(levels > 0) | (np.roll(levels, 1) > 0),
+            step="post",
+            color=colour,
+            linewidth=0.4,
+            label=name,
+        )
+    top = max(panel.top, *(levels.max() for _, levels in panel.areas.values())) or 1
+    axes.set_ylim(0, top * 1.04)
+    axes.set_yticks([0, float(f"{top:.3g}") if top % 1 else top])
+    axes.yaxis.set_major_formatter(lambda value, _: number(value, 7))
+    if panel.look == "weather":
+        axes.set_yticks([])
+    axes.set_ylabel(panel.unit, fontsize="small")
+    axes.set_title(label(shortened(panel.title, 34)), loc="left", fontsize="small", pad=4)
+    if len(panel.areas) > 1:
+        axes.legend(
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            ncols=2,
+            frameon=False,
+            fontsize="small",
+            borderpad=0,
+            borderaxespad=0.2,
+            handlelength=0.8,
+            handletextpad=0.3,
+            columnspacing=0.8,
+        )

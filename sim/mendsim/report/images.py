@@ -1,0 +1,42 @@
+"""A figure as images that a page holds within itself."""
+
+import base64
+import io
+import warnings
+from typing import NamedTuple
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from mendsim.report.figures.narrow import narrow
+from mendsim.report.figures.style import SMALL
+
+# Text is left as text, for the browser has fonts for more scripts than Matplotlib does.
+# The fixed salt makes the same results give the same bytes.
+_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "mendsim"}
+
+
+class Image(NamedTuple):
+    """`phone` is a narrower drawing, for a figure that would be too small to read on one."""
+
+    source: str
+    pixels: int
+    phone: str | None
+
+
+def embedded(figure: Figure) -> Image:
+    """This uses the figure up."""
+    source, inches = _address(figure), figure.get_figwidth()
+    if inches > SMALL:
+        narrow(figure)
+    return Image(source, round(96 * inches), _address(figure) if inches > SMALL else None)
+
+
+def _address(figure: Figure) -> str:
+    drawing = io.StringIO()
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        figure.savefig(drawing, format="svg", metadata={"Date": None, "Creator": None})
+    # XML has no way to write these two.
+    text = drawing.getvalue().translate(dict.fromkeys((0xFFFE, 0xFFFF), 0xFFFD))
+    return f"data:image/svg+xml;base64,{base64.b64encode(text.encode(errors='replace')).decode()}"

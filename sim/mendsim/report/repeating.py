@@ -1,0 +1,87 @@
+"""The inputs behind saved results, and the command line that repeats them."""
+
+import shlex
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from mendsim.runs.archive import Archive, self_contained
+from mendsim.runs.recipe import Recipe
+from mendsim.scenario.description import describe
+from mendsim.scenario.schema import Scenario
+from mendsim.scenario.writing import as_toml
+from mendsim.studies.factors import TIMES, Scale
+
+# A longer file is left to its copy beside the report.
+_LONGEST_TOML = 100_000
+
+
+class Input(NamedTuple):
+    """A saved scenario: its file's name, its description in lines, and its text."""
+
+    file: str
+    lines: list[str]
+    text: str | None
+
+
+def inputs(recipe: Recipe) -> Iterator[Input]:
+    saved, _ = self_contained(recipe)
+    for name, scenario in given_scenarios(recipe).items():
+        lines, text = describe(scenario), as_toml(saved[name])
+        for key, weather in scenario.weather.items():
+            if weather.record:
+                # A report is passed on, and must not tell where its author keeps things.
+                copy = saved[name]["weather"][key]["record"]
+                lines = [line.replace(weather.record, copy) for line in lines]
+        yield Input(f"{name}.toml", lines, text if len(text) <= _LONGEST_TOML else None)
+
+
+def command_line(archive: Archive) -> str:
+    """To be run in the results' folder. It is quoted for a POSIX shell."""
+    recipe = archive.recipe
+    files = [f"{name}.toml" for name in given_scenarios(recipe)]
+    words = ["mendsim", recipe.command, *files, *_options(archive), "--seed", str(recipe.seed)]
+    return shlex.join(words)
+
+
+def given_scenarios(recipe: Recipe) -> dict[str, Scenario]:
+    # An optimisation saves its winner among the scenarios.
+    return {name: each for name, each in recipe.scenarios.items() if name != "best"}
+
+
+def _options(archive: Archive) -> Iterator[str]:
+    recipe = archive.recipe
+    # A sweep can be read again for another metric, so that is no part of its recipe.
+    given = {"metric": archive.results.get("metric"), **recipe.inputs}
+    for path, factor in given.get("vary", {}).items():
+        yield from ("--vary", f"{path}={_values(factor)}")
+    for constraint in given.get("constraints", ()):
+        yield from ("--constraint", constraint)
+    goal = "--maximise" if given.get("maximise") else "--minimise"
+    flags = {
+        "method": "--method",
+        "metric": goal if recipe.command == "optimise" else "--metric",
+        "tolerance": "--tolerance",
+        "budget": "--samples" if recipe.command == "sensitivity" else "--budget",
+        "replications": "--replications",
+    }
+    for key, flag in flags.items():
+        if given.get(key) is not None:
+            yield from (flag, _written(given[key]))
+
+
+def _values(factor: Mapping[str, Any]) -> str:
+    if factor["kind"] == "choice":
+        return ",".join(map(_written, factor["levels"]))
+    if factor["shown_in"] == TIMES:
+        return f"{100 * (factor['high'] - 1):.12g}%"
+    scale = Scale(factor["unit"], factor["shown_in"], factor["size"])
+    mark, values = (
+        (",", factor["levels"]) if "levels" in factor else (":", [factor["low"], factor["high"]])
+    )
+    return mark.join(_written(scale.write(value)) for value in values)
+
+
+def _written(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)

@@ -1,0 +1,132 @@
+"""A stretch of the first replication as levels over time, small enough to save and to draw."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mendsim.errors import InputError
+from mendsim.rules import events
+from mendsim.runs.statistics import Floats
+from mendsim.scenario.limits import estimated_events
+from mendsim.scenario.plan import Plan
+from mendsim.scenario.planning import build_plan
+from mendsim.scenario.quantities import HOURS_A_YEAR
+from mendsim.scenario.schema import Scenario
+
+Indices = NDArray[np.int64]
+# A plan's raw events in its first replication.
+Tracer = Callable[[Plan], Floats]
+# What is counted, its owner's name, the times at which it changes, and its level after each.
+Levels = tuple[str, str, Floats, Floats]
+
+COLUMNS = {"series": str, "name": str, "hour": float, "level": float}
+MOST_NAMES = 4
+# A level that changes more often is averaged over this many equal steps.
+MOST_STEPS = 240
+# A small plant is shown for so many jobs, which can be told apart; a larger one for a year.
+_SMALL_PLANT, _JOBS_SHOWN, _SHORTEST_HOURS = 50, 30, 48.0
+# In estimated events. Reaching the end of the warm-up must not hold up the run.
+_MOST_WORK, _WORK_SHOWN = 100_000, 2_000
+
+
+def timeline(scenario: Scenario, trace: Tracer) -> pd.DataFrame:
+    """A row for each change of a level. It is empty if too much happens at once to trace."""
+    plan = build_plan(scenario)
+    small = sum(group.size for group in plan.groups) <= _SMALL_PLANT
+    start, end = _affordable(plan, estimated_events(scenario), small)
+    try:
+        rows = trace(replace(plan, start=start, horizon=end - start))
+    except InputError:
+        return pd.DataFrame(columns=list(COLUMNS)).astype(COLUMNS)
+    raised = rows[(rows[:, 1] == events.RAISED) & (rows[:, 0] >= start), 0]
+    if small and len(raised) > _JOBS_SHOWN:
+        end = min(end, max(start + _SHORTEST_HOURS, raised[_JOBS_SHOWN]))
+    history = _History(plan, rows[rows[:, 0] < end], start)
+    table = [
+        (series, name, hour, level)
+        for series, name, times, levels in history.levels()
+        for hour, level in zip(*_steps(times, levels, start, end), strict=True)
+    ]
+    return pd.DataFrame(table, columns=list(COLUMNS)).astype(COLUMNS)
+
+
+def _affordable(plan: Plan, work: float, small: bool) -> tuple[float, float]:
+    """The stretch to trace: from the end of the warm-up, or from 0 if that is too far off."""
+    hours_an_event = plan.end / work
+    wanted = _WORK_SHOWN * hours_an_event if small else HOURS_A_YEAR
+    reach = _MOST_WORK * hours_an_event
+    start = plan.start if plan.start <= reach / 2 else 0.0
+    return start, min(start + min(wanted, plan.horizon), reach)
+
+
+class _History:
+    def __init__(self, plan: Plan, rows: Floats, start: float) -> None:
+        self.plan, self.hours, self.values = plan, rows[:, 0], rows[:, 5]
+        self.event, self.unit, self.kind, self.subject = rows[:, 1:5].astype(np.int64).T
+        self.shown = self.hours >= start
+
+    def levels(self) -> Iterator[Levels]:
+        names = self.plan.names
+        yield self._level("down", "", self._changes([events.DOWN], [events.UP]))
+        waits = self._spells([events.RAISED, events.INTERRUPTED], [events.TAKEN, events.CANCELLED])
+        yield self._level("waiting", "", waits[0])
+        ends = [events.DONE, events.INTERRUPTED, events.CANCELLED]
+        yield self._level("under_way", "", self._spells([events.TAKEN], ends)[0])
+        busy = self._changes([events.TAKEN], [events.BACK, events.INTERRUPTED])
+        working, crew = self._spells([events.WORKING], [events.PAUSED, *ends])
+        for index in self._liveliest(busy, self.subject, len(names.crews)):
+            yield self._level("busy", names.crews[index], busy * (self.subject == index))
+            yield self._level("working", names.crews[index], working * (crew == index))
+        closed = self._changes([events.CLOSED], [events.OPENED])
+        for index in self._liveliest(closed, self.subject, len(names.weathers)):
+            yield self._level("closed", names.weathers[index], closed * (self.subject == index))
+        moves, part = self._stock()
+        for index in self._liveliest(moves, part, len(names.parts)):
+            yield self._level("stock", names.parts[index], moves * (part == index))
+
+    def _level(self, series: str, name: str, changes: Floats) -> Levels:
+        return series, name, self.hours[changes != 0], np.cumsum(changes[changes != 0])
+
+    def _changes(self, up: Sequence[int], down: Sequence[int]) -> Floats:
+        return np.isin(self.event, up).astype(float) - np.isin(self.event, down)
+
+    def _spells(self, opening: Sequence[int], closing: Sequence[int]) -> tuple[Floats, Indices]:
+        """+1 where a job enters a state and -1 where it leaves; and the subject as it entered."""
+        rows = np.flatnonzero(np.isin(self.event, [*opening, *closing]))
+        rows = rows[np.lexsort((self.kind[rows], self.unit[rows]))]
+        opens = np.isin(self.event[rows], opening)
+        same_job = (np.diff(self.unit[rows]) == 0) & (np.diff(self.kind[rows]) == 0)
+        ended = opens[:-1] & same_job
+        changes, subjects = np.zeros(len(self.event)), self.subject.copy()
+        changes[rows[opens]] += 1
+        changes[rows[1:][ended]] -= 1
+        subjects[rows[1:][ended]] = self.subject[rows[:-1][ended]]
+        return changes, subjects
+
+    def _stock(self) -> tuple[Floats, Indices]:
+        """The trace has each shelf's level; a part's stock moves by the changes of those."""
+        rows = np.flatnonzero(self.event == events.STOCK)
+        shelves, levels = self.subject[rows], pd.Series(self.values[rows])
+        moves, parts = np.zeros(len(self.event)), np.zeros(len(self.event), np.int64)
+        moves[rows] = levels.groupby(shelves).diff().fillna(levels)
+        parts[rows] = np.array([depot.part for depot in self.plan.depots], np.int64)[shelves]
+        return moves, parts
+
+    def _liveliest(self, changes: Floats, owners: Indices, count: int) -> list[int]:
+        changed = np.bincount(owners[(changes != 0) & self.shown], minlength=count)[:count]
+        return sorted(np.argsort(-changed, kind="stable")[:MOST_NAMES].tolist())
+
+
+def _steps(times: Floats, levels: Floats, start: float, end: float) -> tuple[Floats, Floats]:
+    """The level from each hour on. The last row only marks the end."""
+    hours = np.unique([start, *times[times > start], end])
+    held = np.append(0.0, levels)[np.searchsorted(times, hours, side="right")]
+    if len(hours) <= MOST_STEPS + 1:
+        return hours, held
+    edges = np.linspace(start, end, MOST_STEPS + 1)
+    area = np.interp(edges, hours, np.append(0.0, np.cumsum(held[:-1] * np.diff(hours))))
+    means = (np.diff(area) / np.diff(edges)).round(6)
+    return edges, np.append(means, means[-1])
