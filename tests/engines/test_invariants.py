@@ -172,17 +172,17 @@ def test_nobody_leaves_in_closed_weather_or_works_off_shift():
 
 def assert_not_stuck(plant, job, hour):
     crew = job.crew
-    if job.stage == order.QUEUING and on_shift(crew.spec, hour) and job.unit.holder is None:
+    if job.step == order.QUEUING and on_shift(crew.spec, hour) and job.unit.holder is None:
         assert crew.free == 0
         assert all(other.priority <= job.priority for other in crew.working.places)
-    elif job.stage == order.LEAVING and on_shift(crew.spec, hour):
+    elif job.step == order.LEAVING and on_shift(crew.spec, hour):
         assert all(fleet.free == 0 or fleet.grounded for fleet in crew.fleets)
     elif job.claim and job.claim.missing:
         home, part = plant.depots[job.claim.home], job.claim.part.spec
         assert home.on_hand == 0
         if part.sharing and home.on_order == 0:
             assert not any(d.on_hand for d in plant.depots[part.first_depot : part.last_depot])
-    assert job.stage != order.CLAIMING
+    assert job.step != order.CLAIMING
 
 
 class WatchedPlant(Plant):
@@ -195,7 +195,7 @@ class WatchedPlant(Plant):
 
         def watched_step():
             if self.now > self.clock.now:
-                for job in (duty.job for unit in self.units for duty in unit.duties if duty.job):
+                for job in (job for unit in self.units for job in unit.duties if job.open):
                     assert_not_stuck(self, job, self.clock.now)
                     self.looks += 1
             step()

@@ -2,31 +2,23 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 import numba
 from filelock import FileLock
-from numba.extending import overload_method, register_jitable
 
-from mendsim.compiled import cache
-from mendsim.compiled.memory import Struct, reader
-from mendsim.compiled.plant import record, run_batch
+from mendsim.compiled import cache, tracing
+from mendsim.compiled.linking import register
+from mendsim.compiled.memory import reader
+from mendsim.compiled.plant import run_batch
 from mendsim.compiled.state import World
+from mendsim.rules import events
 from mendsim.rules.sharing import COMPILABLE
 
 Batch = Callable[[int, int, int, int], int]
 
-# No runtime, since nothing is allocated; no fast-math, since the history must be SimPy's.
-_OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-
 for _function in COMPILABLE:
-    register_jitable(**_OPTIONS)(_function)
-
-
-@overload_method(Struct, "record", jit_options=_OPTIONS, strict=False)
-def _record(world: Any, event: Any, unit: Any, kind: Any, subject: Any, value: Any) -> Any:
-    return record
-
+    register(_function, _function, entry=_function is run_batch)
+register(events.record, tracing.record)
 
 _world_at = reader(World)
 
@@ -38,7 +30,7 @@ def _entry(address: int, seed: int, first: int, count: int) -> int:
 def build() -> Batch:
     """Other processes wait for the one that compiles. With nowhere to cache, each compiles."""
     folder, usual = cache.folder(), numba.config.CACHE_DIR
-    entry = numba.njit(nogil=True, **_OPTIONS)(_entry)
+    entry = numba.njit(nogil=True)(_entry)
     signature = (numba.int64,) * 4
     with suppress(OSError, RuntimeError):
         folder.mkdir(parents=True, exist_ok=True)
@@ -51,5 +43,5 @@ def build() -> Batch:
                 numba.config.CACHE_DIR = usual
     batch: Batch = entry
     if not entry.signatures:
-        batch = numba.njit(signature, nogil=True, **_OPTIONS)(_entry)
+        batch = numba.njit(signature, nogil=True)(_entry)
     return batch

@@ -9,10 +9,11 @@ from mendsim.compiled import state
 from mendsim.compiled.build import Batch, build
 from mendsim.compiled.storage import Storage
 from mendsim.errors import InputError
-from mendsim.rules.trace import MOST_EVENTS, TOO_LONG
+from mendsim.rules.events import MOST_EVENTS, TOO_LONG
 from mendsim.rules.wear import worn_out
 from mendsim.scenario.plan import Plan
 
+# A batch on any thread stops soon after this count changes.
 _interrupts = np.zeros(1, np.int64)
 
 
@@ -39,7 +40,6 @@ def trace(plan: Plan, seed: int, replication: int) -> NDArray[np.float64]:
 
 
 def _run(plan: Plan, seed: int, first: int, count: int, trace: int) -> Storage:
-    # Memory that is never written to costs nothing, so the first guess can be generous.
     parcels, interrupts = 1 << 10, _interrupts[0]
     while True:
         storage = Storage(plan, count, parcels, trace)

@@ -28,7 +28,12 @@ Item = TypeVar("Item")
 Items = TypeVar("Items", bound=Sequence[Any])
 
 WORD = ir.IntType(64)
-_NUMBERS = {int: types.int64, float: types.float64, bool: types.boolean, Word: types.uint64}
+_NUMBERS: dict[Any, Any] = {
+    int: types.int64,
+    float: types.float64,
+    bool: types.boolean,
+    Word: types.uint64,
+}
 
 
 class Struct(types.Type):  # type: ignore[misc]
@@ -46,7 +51,7 @@ class Table(types.Type):  # type: ignore[misc]
 @cache
 def fields(source: type) -> dict[str, tuple[int, Any]]:
     """The word and the annotation of each field of a class."""
-    hints = get_type_hints(source)
+    hints = get_type_hints(source, include_extras=True)
     return {name: (place, hint) for place, (name, hint) in enumerate(hints.items())}
 
 
@@ -55,9 +60,9 @@ def words(source: type) -> int:
 
 
 def _numba_type(hint: Any) -> Any:
-    if get_origin(hint):
-        return Table(_numba_type(get_args(hint)[0]))
-    return _NUMBERS.get(hint) or Struct(hint)
+    if hint in _NUMBERS:
+        return _NUMBERS[hint]
+    return Table(_numba_type(get_args(hint)[0])) if get_origin(hint) else Struct(hint)
 
 
 @register_model(Struct)

@@ -21,7 +21,7 @@ def open_world(world: World) -> None:
     sizes, arena = world.sizes, world.arena
     for word in range(sizes.arena):
         arena[word] = 0
-    world.now = 0.0
+    world.now, world.month, world.down_before = 0.0, 0, 0.0
     world.tally.spare_parcel = NONE
     world.claims = new_line(world)
     for index in range(sizes.gauges):

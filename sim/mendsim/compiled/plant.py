@@ -7,29 +7,18 @@ from mendsim.compiled.damage import suffer_strike
 from mendsim.compiled.memory import rest
 from mendsim.compiled.opening import open_world
 from mendsim.compiled.parcels import free_parcel, next_arrival
-from mendsim.compiled.state import FINISHED, INTERRUPTED, OUT_OF_TRACE, World
+from mendsim.compiled.state import FINISHED, INTERRUPTED, World
 from mendsim.compiled.systems import settle
 from mendsim.compiled.timers import next_time, set_timer
 from mendsim.compiled.transport import arrive_back
-from mendsim.rules import events, order, stock, systems
+from mendsim.rules import order, stock, systems
 from mendsim.rules.calendar import month_start
-from mendsim.rules.layout import JANUARY
-from mendsim.rules.ledger import close_books, redirect
+from mendsim.rules.ledger import close_books, close_month
 from mendsim.rules.sharing import compilable
 from mendsim.rules.streams import branch
 from mendsim.rules.units import read_clock
 from mendsim.rules.weather import turn_weather
 from mendsim.scenario.plan import NONE
-
-
-def record(world: World, event: int, unit: int, kind: int, subject: int, value: float) -> None:
-    """Compiled as the method `World.record`."""
-    if world.traced == world.sizes.trace:
-        world.status = OUT_OF_TRACE
-        return
-    row = rest(world.trace, world.traced * events.WIDTH)
-    row[0], row[1], row[2], row[3], row[4], row[5] = world.now, event, unit, kind, subject, value
-    world.traced += 1
 
 
 @compilable
@@ -109,9 +98,8 @@ def arrive(world: World) -> None:
 
 @compilable
 def turn_month(world: World, timer: int) -> None:
-    world.tally.month += 1
-    redirect(world, world.gauges[JANUARY], JANUARY + world.tally.month % 12)
-    set_timer(world, timer, month_start(world.tally.month + 1))
+    close_month(world)
+    set_timer(world, timer, month_start(world.month + 1))
     if world.interrupts[0] != world.interrupts_before:
         world.status = INTERRUPTED
 

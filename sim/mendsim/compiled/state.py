@@ -173,7 +173,6 @@ class Tally:
 
     tickets: int
     serials: int
-    month: int
     timers: int
     lines: int
     jobs: int
@@ -216,7 +215,6 @@ class World(state.World):
     system_specs: Sequence[plan.System]
     prices: Sequence[float]
     rows: MutableSequence[float]
-    trace: MutableSequence[float]
     traced: int
     interrupts: Sequence[int]
     interrupts_before: int

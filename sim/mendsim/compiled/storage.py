@@ -1,7 +1,9 @@
 """The memory of one batch of replications, sized from the Plan and owned by NumPy."""
 
 from collections.abc import Sequence
+from dataclasses import is_dataclass
 from functools import cache
+from operator import attrgetter
 from typing import Any, get_args, get_origin
 
 import numpy as np
@@ -94,7 +96,10 @@ class Storage:
         self.world[field] = array.ctypes.data
 
     def _copy(self, field: str, rows: Sequence[Any]) -> None:
-        self.attach(field, np.array(list(rows), _dtype(_item(field))))
+        item = _item(field)
+        if is_dataclass(item):
+            rows = list(map(attrgetter(*fields(item)), rows))
+        self.attach(field, np.array(list(rows), _dtype(item)))
 
     def _copy_plan(self, plan: Plan, layout: Layout) -> None:
         self._copy("layout", [layout])

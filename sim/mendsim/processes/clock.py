@@ -62,7 +62,7 @@ class Alarm:
         return self._event
 
     def set(self, time: float) -> None:
-        event = self.wait()
+        event = self._event if self._event.callbacks is not None else self.wait()
         if time == self._time:
             return
         if self._time != math.inf:

@@ -30,7 +30,7 @@ def dispatch(plant: "Plant") -> bool:
         for crew in list(plant.crews_in_demand):
             crew.explain_waits()
         return False
-    if best.stage == order.QUEUING:
+    if best.step == order.QUEUING:
         best.crew.take(best)
     else:
         best.crew.hand_vehicle(best)
@@ -38,7 +38,7 @@ def dispatch(plant: "Plant") -> bool:
 
 
 def _rank(job: "Job") -> tuple[int, int, int]:
-    return job.stage, job.priority, job.ticket
+    return job.step, job.priority, job.ticket
 
 
 class Crew:
@@ -59,11 +59,11 @@ class Crew:
         self._shift_alarm = Alarm(plant.clock, turn(order.SHIFT, index))
 
     def request(self, job: "Job") -> None:
+        """Join the queue. The caller reviews the unit."""
         job.ticket = job.ticket or next(self.plant.tickets)
         change(self.plant, self.queued, 1.0)
+        job.step, job.cause, job.trip = order.QUEUING, self.queue_cause, None
         self.enqueue(job)
-        if job.stage != order.QUEUING:
-            job.enter(order.QUEUING, self.queue_cause)
 
     def enqueue(self, job: "Job") -> None:
         self.queue.add(job, job.priority, job.ticket)
@@ -71,7 +71,9 @@ class Crew:
 
     def withdraw(self, job: "Job") -> None:
         change(self.plant, self.queued, -1.0)
-        if not job.aside:
+        if job in job.unit.aside:
+            job.unit.aside.remove(job)
+        else:
             self.queue.remove(job)
 
     def next_job(self) -> "Job | None":
@@ -87,12 +89,12 @@ class Crew:
             if job.unit.holder in self.working.places and job.unit.holder.priority > job.priority:
                 return job
             self.queue.remove(job)
-            job.aside = True
+            job.unit.aside.append(job)
         return self.leaving.first() if self.leaving.places and self._ready_fleet() else None
 
     def take(self, job: "Job") -> None:
         """Assign a free crew, or the one at the least urgent work, and with it the unit."""
-        plant, duty = self.plant, job.duty
+        plant = self.plant
         self.withdraw(job)
         x, y, fleet = self.spec.x, self.spec.y, None
         other = job.unit.holder or (None if self.free else self.working.first())
@@ -103,13 +105,13 @@ class Crew:
             if other.trip:
                 x, y, fleet = other.trip.x, other.trip.y, other.trip.fleet
             other.suspend()
-        if not duty.taken:
+        if not job.taken:
             count(plant, plant.layout.jobs_taken + self.index, 1.0)
-        duty.taken, job.unit.holder = True, job
-        events.log_job(plant, events.TAKEN, duty, self.index, 0.0)
+        job.taken, job.unit.holder = True, job
+        events.log_job(plant, events.TAKEN, job, self.index, 0.0)
         if self.fleets:
-            job.trip = Trip(route_out(duty, x, y), x, y, fleet)
-        job.signal.succeed(other is not None)
+            job.trip = Trip(route_out(job, x, y), x, y, fleet)
+        job.signal.succeed(other is None)
         if not (self.queue.places or self.leaving.places):
             del plant.crews_in_demand[self]
 
@@ -130,12 +132,12 @@ class Crew:
     def send_back(self, job: "Job") -> None:
         """The last step of a job. Its unit may have a new one before the crew is back."""
         plant, trip = self.plant, job.trip
-        if job.stage == order.LEAVING:
+        if job.step == order.LEAVING:
             self.leaving.remove(job)
         if trip is None or trip.fleet is None:
             self._come_home(job)
             return
-        if job.stage != order.TRAVELLING:
+        if job.step != order.TRAVELLING:
             change(plant, trip.fleet.moving, 1.0)
         arrival = plant.clock.arrival(trip.time_home(job, trip.fleet))
         plant.clock.process(self._travel_back(job, trip.fleet, arrival))
@@ -179,4 +181,4 @@ class Crew:
     def _come_home(self, job: "Job") -> None:
         self.free += 1
         change(self.plant, self.busy, -1.0)
-        events.log_job(self.plant, events.BACK, job.duty, self.index, 0.0)
+        events.log_job(self.plant, events.BACK, job, self.index, 0.0)

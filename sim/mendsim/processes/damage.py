@@ -9,11 +9,10 @@ from mendsim.rules import damage, events, order
 from mendsim.scenario.plan import NONE
 
 if TYPE_CHECKING:
-    from mendsim.processes.equipment import Duty
     from mendsim.processes.plant import Plant
 
 
-def threaten(plant: "Plant", threat: "Duty") -> Steps:
+def threaten(plant: "Plant", threat: Job) -> Steps:
     unit = threat.unit
     while True:
         yield plant.clock.at(damage.next_strike(plant, threat), turn(order.DAMAGE, threat.index))
@@ -23,19 +22,19 @@ def threaten(plant: "Plant", threat: "Duty") -> Steps:
         if outcome == damage.REPAIRABLE:
             pieces = damage.damaged_parts(threat, threat.kind.quantity)
             events.log_job(plant, events.DAMAGED, threat, NONE, pieces)
-            Job(plant, threat, pieces)
+            threat.start(pieces)
         elif outcome == damage.WRECKED:
             _wreck(plant, threat)
         unit.review()
         unit.pace()
 
 
-def _wreck(plant: "Plant", threat: "Duty") -> None:
+def _wreck(plant: "Plant", threat: Job) -> None:
     kind = threat.kind
-    exposed = kind.quantity - (threat.job.pieces if threat.job else 0)
+    exposed = kind.quantity - (threat.claim.pieces if threat.open and threat.claim else 0)
     damage.write_off(plant, threat)
-    for duty in threat.unit.duties:
-        if duty.job:
-            duty.job.cancel()
+    for job in threat.unit.duties:
+        if job.open:
+            job.cancel()
     if kind.salvage:
         plant.parts[kind.part].salvage(threat, exposed - damage.damaged_parts(threat, exposed))

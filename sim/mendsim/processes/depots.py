@@ -22,9 +22,9 @@ if TYPE_CHECKING:
 class Claim:
     """The pieces that one job needs: those it holds, and those still missing."""
 
-    def __init__(self, job: "Job") -> None:
-        self.job = job
-        self.part = job.plant.parts[job.duty.kind.part]
+    def __init__(self, job: "Job", pieces: int) -> None:
+        self.job, self.pieces = job, pieces
+        self.part = job.plant.parts[job.kind.part]
         self.held = self.missing = self.sent_to_repair = 0
         self.on_site = job.plant.now
         self.home = self.source = NONE
@@ -43,7 +43,7 @@ class Part(state.Part):
 
     def demand(self, claim: Claim) -> None:
         """Take what the shelves have, nearest first, and buy or backorder the rest."""
-        plant, duty, needed = self.plant, claim.job.duty, claim.job.pieces
+        plant, duty, needed = self.plant, claim.job, claim.pieces
         count(plant, plant.layout.demanded + self.index, needed)
         claim.home = claim.source = stock.nearest_depot(plant, self, duty, 0)
         while needed and (serving := stock.serving_depot(plant, self, duty, claim.home)) != NONE:
@@ -71,7 +71,7 @@ class Part(state.Part):
             stock.move_backorders(plant, home, -claim.missing)
         if claim.source != NONE:
             depot = plant.depots[claim.source]
-            stock.take_back(plant, depot, claim.job.duty, claim.held, claim.sent_to_repair)
+            stock.take_back(plant, depot, claim.job, claim.held, claim.sent_to_repair)
             if claim.held:
                 depot.expect(claim.held, max(plant.now, claim.on_site))
             depot.restock()
@@ -101,7 +101,7 @@ class Depot(state.Depot):
 
     def backorder(self, claim: Claim, pieces: int) -> None:
         job = claim.job
-        events.log_job(self.plant, events.BACKORDERED, job.duty, self.index, pieces)
+        events.log_job(self.plant, events.BACKORDERED, job, self.index, pieces)
         claim.missing = pieces
         stock.move_backorders(self.plant, self, pieces)
         self.waiting.add(job, job.priority, next(self.plant.tickets))
@@ -140,7 +140,7 @@ class Depot(state.Depot):
         self.hand_out()
 
     def hand_out(self) -> None:
-        """Serve the jobs that wait here, then other depots' orders, then jobs stranded elsewhere."""
+        """Serve the jobs that wait here, then other depots' orders, then stranded jobs."""
         while self.on_hand and self.backorders:
             self._serve(self, self.on_hand)
         self._fill_orders()
@@ -156,7 +156,7 @@ class Depot(state.Depot):
         claim = job.claim
         assert claim
         pieces = min(most, claim.missing)
-        claim.add(pieces, stock.issue(self.plant, self.part, self, job.duty, pieces))
+        claim.add(pieces, stock.issue(self.plant, self.part, self, job, pieces))
         claim.missing -= pieces
         stock.move_backorders(self.plant, home, -pieces)
         if not claim.missing:

@@ -26,49 +26,43 @@ class Group(state.Group):
         plant.units.extend(self.units)
 
 
-class Duty(state.Duty):
-    unit: "Unit"
-
-    def __init__(self, plant: "Plant", unit: "Unit", kind: plan.Kind) -> None:
-        blank(self, state.Duty)
-        self.unit, self.kind, self.index = unit, kind, next(plant.duty_numbers)
-        self.job: Job | None = None
-        self.turn = turn(order.JOB, self.index)
-        if kind.policy == plan.CALENDAR:
-            self.alarm = Alarm(plant.clock, turn(order.DATE, self.index))
-            plant.clock.process(self._keep_dates(plant))
-        elif kind.role == plan.DAMAGE:
-            plant.clock.process(threaten(plant, self))
-
-    def _keep_dates(self, plant: "Plant") -> Steps:
-        while True:
-            self.alarm.set(upkeep.next_date(self))
-            yield self.alarm.wait()
-            if self.unit.written_off:
-                return
-            self.dates_past += 1
-            if not self.open:
-                Job(plant, self, self.kind.quantity)
-
-
 class Unit(state.Unit):
     group: Group
-    duties: Sequence[Duty]
+    duties: Sequence[Job]
 
     def __init__(self, plant: "Plant", group: Group, index: int, place: int) -> None:
         blank(self, state.Unit)
         self.plant, self.group, self.index, self.place = plant, group, index, place
         kinds = plant.kinds[group.spec.first_kind : group.spec.last_kind]
-        self.duties = [Duty(plant, self, kind) for kind in kinds]
+        self.duties = [Job(plant, self, kind) for kind in kinds]
         self.duty_count = len(kinds)
         self.modes = self.duties[: group.spec.modes]
         self.tasks = [duty for duty in self.duties if duty.kind.role == plan.TASK]
         self.holder: Job | None = None
+        self.aside: list[Job] = []  # out of their queues until the holder is done
+        self.dates: dict[Job, Alarm] = {}
         self.cause: state.Gauge | None = None  # where its downtime goes, while it is down
         self.alarm = Alarm(plant.clock, turn(order.WEAR, index))
         units.start_unit(plant, self)
         self.pace()
         plant.clock.process(self._wear())
+        for job in self.duties:
+            if job.kind.policy == plan.CALENDAR:
+                self.dates[job] = Alarm(plant.clock, turn(order.DATE, job.index))
+                plant.clock.process(self._keep_dates(job))
+            elif job.kind.role == plan.DAMAGE:
+                plant.clock.process(threaten(plant, job))
+
+    def _keep_dates(self, job: Job) -> Steps:
+        alarm = self.dates[job]
+        while True:
+            alarm.set(upkeep.next_date(job))
+            yield alarm.wait()
+            if self.written_off:
+                return
+            job.dates_past += 1
+            if not job.open:
+                job.start(job.kind.quantity)
 
     def _wear(self) -> Steps:
         plant = self.plant
@@ -84,23 +78,22 @@ class Unit(state.Unit):
                         raise wear.worn_out(plant.names, duty.kind_index)
                     if not duty.failed or duty.kind.hidden:
                         continue
-                Job(plant, duty, duty.kind.quantity)
+                duty.start(duty.kind.quantity)
             self.review()
             self.pace()
 
     def review(self) -> None:
         """Work out whether the unit is down, and what that is put down to."""
         plant = self.plant
-        cause, stage = None, 0
+        cause, step = None, 0
         if self.written_off:
             cause = plant.gauges[layout.WRITTEN_OFF]
         else:
             if self.hidden_stops:
                 cause = plant.gauges[layout.HIDDEN]
-            for duty in self.duties:
-                job = duty.job
-                if job is not None and job.stops and job.stage > stage:
-                    cause, stage = job.cause, job.stage
+            for job in self.duties:
+                if job.open and job.stops and job.step > step:
+                    cause, step = job.cause, job.step
         before, self.cause = self.cause, cause
         if cause is before:
             return
@@ -118,34 +111,32 @@ class Unit(state.Unit):
         units.set_operating(self.plant, self, self.cause is None)
         self.alarm.set(units.next_wear(self.plant, self))
 
-    def follow_up(self, done: Duty) -> None:
+    def follow_up(self, done: Job) -> None:
         """Cancel and raise other jobs in the light of one that has just ended."""
         plant, kind = self.plant, done.kind
         if kind.role == plan.INSPECTION:
             self._inspect(done)
             return
         for task in self.tasks:
-            if kind.restores == plan.RENEWAL and upkeep.follow_renewal(plant, task) and task.job:
-                task.job.cancel()
+            if kind.restores == plan.RENEWAL and upkeep.follow_renewal(plant, task):
+                task.cancel()
             if kind.role != plan.TASK and upkeep.joins_repair(plant, task):
-                Job(plant, task, task.kind.quantity)
+                task.start(task.kind.quantity)
                 if task.kind.policy == plan.CALENDAR:
-                    task.alarm.set(upkeep.next_date(task))
+                    self.dates[task].set(upkeep.next_date(task))
 
-    def _inspect(self, inspection: Duty) -> None:
+    def _inspect(self, inspection: Job) -> None:
         for mode in self.modes:
             if not upkeep.sees(inspection, mode):
                 continue
             if upkeep.finds_failure(self.plant, mode):
-                Job(self.plant, mode, mode.kind.quantity)
+                mode.start(mode.kind.quantity)
             for task in self.tasks:
                 if upkeep.calls_for(self.plant, task, mode):
-                    Job(self.plant, task, task.kind.quantity)
+                    task.start(task.kind.quantity)
 
     def recall_jobs(self) -> None:
         """Put the jobs that stood aside for this unit's holder back in their queues."""
-        for duty in self.duties:
-            job = duty.job
-            if job is not None and job.aside:
-                job.aside = False
-                job.crew.enqueue(job)
+        while self.aside:
+            job = self.aside.pop()
+            job.crew.enqueue(job)

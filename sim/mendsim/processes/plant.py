@@ -1,9 +1,9 @@
 """One replication: everything in the Plan as objects and processes, and the loop that runs them."""
 
 import itertools
+from array import array
 from collections.abc import Sequence
 
-from mendsim.errors import InputError
 from mendsim.processes.blank import Steps
 from mendsim.processes.clock import Clock, turn
 from mendsim.processes.crews import Crew, dispatch
@@ -14,11 +14,10 @@ from mendsim.processes.transport import Fleet
 from mendsim.processes.weather import Weather
 from mendsim.rules import order, state
 from mendsim.rules.calendar import month_start
-from mendsim.rules.layout import JANUARY, gauge_prices, lay_out
-from mendsim.rules.ledger import close_books, redirect
+from mendsim.rules.layout import gauge_prices, lay_out
+from mendsim.rules.ledger import close_books, close_month
 from mendsim.rules.stock import close_depot
 from mendsim.rules.streams import branch
-from mendsim.rules.trace import MOST_EVENTS, TOO_LONG
 from mendsim.rules.units import read_clock
 from mendsim.scenario.plan import Plan
 
@@ -35,10 +34,11 @@ class Plant(state.World):
 
     def __init__(self, plan: Plan, seed: int, replication: int, *, tracing: bool = False) -> None:
         self.now, self.start, self.end = 0.0, plan.start, plan.end
+        self.month, self.down_before = 0, 0.0
         self.interest = plan.interest or 0.0
         self.root = branch(seed, replication)
         self.tracing = tracing
-        self.trace: list[tuple[float, ...]] = []
+        self.trace = array("d")
         self.layout = lay_out(plan)
         self.row = [0.0] * self.layout.width
         prices = enumerate(gauge_prices(plan, self.layout))
@@ -58,11 +58,6 @@ class Plant(state.World):
         self.groups = [Group(self, *row) for row in enumerate(plan.groups)]
         self.systems = [System(self, *row) for row in enumerate(plan.systems)]
 
-    def record(self, event: int, unit: int, kind: int, subject: int, value: float) -> None:
-        if len(self.trace) == MOST_EVENTS:
-            raise InputError(TOO_LONG)
-        self.trace.append((self.now, event, unit, kind, subject, value))
-
     def run(self) -> None:
         self._open()
         clock, structure, in_demand = self.clock, self.structure, self.crews_in_demand
@@ -74,9 +69,10 @@ class Plant(state.World):
                 if structure.changed:
                     structure.settle()
                     continue
-                if clock.peek() >= self.end:
+                time = clock.peek()
+                if time >= self.end:
                     break
-                self.now = clock.peek()
+                self.now = time
             clock.step()
         self._close()
 
@@ -88,9 +84,9 @@ class Plant(state.World):
         self.structure.settle()
 
     def _turn_months(self) -> Steps:
-        for month in itertools.count(1):
-            yield self.clock.at(month_start(month), turn(order.MONTH))
-            redirect(self, self.gauges[JANUARY], JANUARY + month % 12)
+        while True:
+            yield self.clock.at(month_start(self.month + 1), turn(order.MONTH))
+            close_month(self)
 
     def _close(self) -> None:
         self.now = self.end

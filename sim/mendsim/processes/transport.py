@@ -36,7 +36,7 @@ class Trip:
         self.hours_held = 0.0
 
     def go_out(self, job: "Job") -> Steps:
-        plant, duty = job.plant, job.duty
+        plant = job.plant
         if self.length == 0.0:
             return
         if self.fleet is None:
@@ -48,8 +48,8 @@ class Trip:
             yield from self._await_departure(job, fleet)
         count_departure(plant, fleet.index, self.hours_held)
         hours = self.length * fleet.spec.hours_a_km
-        events.log_job(plant, events.LEFT, duty, fleet.index, hours)
-        self.x, self.y, self.arrives = duty.x, duty.y, plant.now + hours
+        events.log_job(plant, events.LEFT, job, fleet.index, hours)
+        self.x, self.y, self.arrives = job.x, job.y, plant.now + hours
         job.enter(order.TRAVELLING, plant.gauges[layout.TRAVEL])
         change(plant, fleet.moving, 1.0)
         yield job.sleep_until(self.arrives)

@@ -2,8 +2,8 @@
 
 import math
 
-from mendsim.rules.layout import PRESENT_VALUE
-from mendsim.rules.sharing import compilable
+from mendsim.rules.layout import JANUARY, PRESENT_VALUE
+from mendsim.rules.sharing import compilable, seldom
 from mendsim.rules.state import Gauge, World
 
 
@@ -18,7 +18,7 @@ def discount(world: World, time: float) -> float:
     return math.exp(-world.interest * (time - world.start))
 
 
-@compilable
+@seldom
 def add_present_value(world: World, rate: float, since: float, until: float) -> None:
     annuity = growth_integral(-world.interest, until - since)
     world.row[PRESENT_VALUE] += rate * discount(world, since) * annuity
@@ -67,9 +67,22 @@ def count_departure(world: World, transport: int, hours_held: float) -> None:
 
 
 @compilable
+def close_month(world: World) -> None:
+    """Book to the present month all the downtime that earlier months have not had."""
+    down = 0.0
+    for column in range(world.layout.down, world.layout.failures):
+        change(world, world.gauges[column], 0.0)
+        down += world.row[column]
+    world.row[JANUARY + world.month % 12] += down - world.down_before
+    world.down_before = down
+    world.month += 1
+
+
+@compilable
 def close_books(world: World, gauges: int) -> None:
     """Book every gauge up to now, and note how long the queues are."""
     layout = world.layout
+    close_month(world)
     for index in range(gauges):
         change(world, world.gauges[index], 0.0)
     for crew in range(layout.jobs_taken - layout.queued):

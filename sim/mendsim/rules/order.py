@@ -1,4 +1,4 @@
-"""The order of events at one instant, and the stages of a job.
+"""The order of events at one instant, and the steps of a job.
 
 Events of one rank run in the order of their owners in the Plan, except arrivals, which run in the
 order that they were sent, and claims, which run by priority and then as raised. When none is left,

@@ -42,6 +42,8 @@ def nearest_crew(world: World, duty: Duty) -> int:
     """The nearest of the crews that may do a job; of equals, the first listed."""
     kind = duty.kind
     nearest = world.links[kind.first_crew]
+    if kind.first_crew + 1 == kind.last_crew:
+        return nearest
     for link in range(kind.first_crew + 1, kind.last_crew):
         best, other = world.crew_specs[nearest], world.crew_specs[world.links[link]]
         if distance(other.x, other.y, duty.x, duty.y) < distance(best.x, best.y, duty.x, duty.y):

@@ -5,12 +5,12 @@ them; the compiled engine lays their annotations out in memory. In both, a field
 """
 
 from collections.abc import MutableSequence, Sequence
-from typing import NewType
+from typing import Annotated
 
 from mendsim.rules.layout import Layout
 from mendsim.scenario import plan
 
-Word = NewType("Word", int)  # unsigned, of 64 bits
+Word = Annotated[int, "unsigned, of 64 bits"]
 
 
 class Stream:
@@ -139,9 +139,12 @@ class World:
     now: float
     start: float
     end: float
+    month: int
+    down_before: float  # unit-hours, in the months before this one
     interest: float
     root: Word
     tracing: bool
+    trace: MutableSequence[float]
     row: MutableSequence[float]
     gauges: Sequence[Gauge]
     layout: Layout
@@ -153,7 +156,3 @@ class World:
     groups: Sequence[Group]
     depots: Sequence[Depot]
     systems: Sequence[System]
-
-    def record(self, event: int, unit: int, kind: int, subject: int, value: float) -> None:
-        """Add a row to the trace."""
-        raise NotImplementedError

@@ -18,7 +18,7 @@ STEP: Final = 2.0**-52
 
 def word(number: int) -> Word:
     """`number` modulo 2**64. Compiled, this is a cast to an unsigned integer."""
-    return Word(number & MASK)
+    return number & MASK
 
 
 @compilable
@@ -38,5 +38,5 @@ def branch(origin: int, number: int) -> Word:
 def uniform(stream: Stream) -> float:
     """The stream's next draw, strictly between 0 and 1."""
     position = (stream.position + GAMMA) & MASK
-    stream.position = position  # type: ignore[assignment]  # calling Word() is slow in Python
+    stream.position = position
     return ((mix(position) >> 12) + 0.5) * STEP

@@ -47,8 +47,6 @@ EVENTS = {
     events.OUTAGE: ("outage", "system"),
     events.RESTORED: ("restored", "system"),
 }
-MOST_EVENTS = 5_000_000
-TOO_LONG = f"run.horizon: a trace holds at most {MOST_EVENTS:,} events. Trace a shorter run."
 
 
 def _named(names: tuple[str, ...] | list[str], indices: NDArray[np.int64]) -> NDArray[np.object_]:

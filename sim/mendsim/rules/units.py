@@ -6,7 +6,7 @@ from mendsim.rules import events, layout
 from mendsim.rules.calendar import YEAR
 from mendsim.rules.ledger import add_present_value, change, discount, growth_integral, pay
 from mendsim.rules.places import place_unit
-from mendsim.rules.sharing import compilable
+from mendsim.rules.sharing import compilable, seldom
 from mendsim.rules.state import Duty, Unit, World
 from mendsim.rules.streams import branch
 from mendsim.rules.wear import start_life
@@ -52,7 +52,8 @@ def next_due(unit: Unit) -> float:
     """The reading of the unit's clock at which it next wears, fails or is due for work."""
     due = math.inf
     for place in range(unit.duty_count):
-        due = min(due, unit.duties[place].due)
+        if unit.duties[place].due < due:
+            due = unit.duties[place].due
     return due
 
 
@@ -61,7 +62,8 @@ def next_wear(world: World, unit: Unit) -> float:
     """When that reading will be reached, if nothing changes."""
     if not unit.operating:
         return math.inf
-    return max(world.now, unit.since + (next_due(unit) - unit.clock))
+    time = unit.since + (next_due(unit) - unit.clock)
+    return time if time > world.now else world.now
 
 
 @compilable
@@ -79,7 +81,8 @@ def reach_due(world: World, unit: Unit) -> None:
     """Read the clock at the time that `next_wear` gave, free of the rounding in that time."""
     earliest = unit.clock
     read_clock(world, unit)
-    unit.clock = max(earliest, next_due(unit))
+    due = next_due(unit)
+    unit.clock = due if due > earliest else earliest
 
 
 @compilable
@@ -96,11 +99,10 @@ def count_down(world: World, unit: Unit, step: int) -> None:
     """Book a unit's going down (a `step` of 1) or coming up (-1)."""
     unit.group.up_units -= step
     change(world, unit.group.down, float(step))
-    change(world, world.gauges[layout.JANUARY], float(step))
     events.log_unit(world, events.DOWN if step > 0 else events.UP, unit)
 
 
-@compilable
+@seldom
 def book_running_cost(world: World, unit: Unit) -> None:
     spec = unit.group.spec
     since = max(unit.since, world.start)

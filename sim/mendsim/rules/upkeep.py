@@ -155,10 +155,7 @@ def calls_for(world: World, task: Duty, mode: Duty) -> bool:
     kind = task.kind
     if kind.policy != plan.CONDITION or task.open:
         return False
-    if mode.failed:
-        worn = mode.stage + 1 == kind.stage
-    else:
-        worn = mode.stage >= kind.stage
+    worn = mode.stage + 1 == kind.stage if mode.failed else mode.stage >= kind.stage
     for link in range(kind.first_cover, kind.last_cover):
         if worn and task.unit.duties[world.links[link]].index == mode.index:
             return True

@@ -6,7 +6,7 @@ tables in a file changes nothing. A `key` is the hash of a name, and keys that r
 """
 
 from dataclasses import dataclass
-from typing import Final, NamedTuple
+from typing import Final
 
 NONE: Final = -1
 
@@ -17,7 +17,8 @@ MINIMAL, RENEWAL, KIJIMA_1, KIJIMA_2 = range(4)
 BASE_STOCK, PERIODIC, REORDER, NO_ORDERS = range(4)
 
 
-class Law(NamedTuple):
+@dataclass(slots=True)
+class Law:
     """A law of time. What its numbers mean depends on the family.
 
     Fixed and exponential: the mean is `scale`. Weibull and gamma: `scale` and `shape`. Lognormal:
@@ -34,7 +35,8 @@ class Law(NamedTuple):
     last_value: int = 0
 
 
-class Kind(NamedTuple):
+@dataclass(slots=True)
+class Kind:
     """A kind of job on a group: a failure mode, a task, an inspection or a source of damage."""
 
     role: int
@@ -77,7 +79,8 @@ class Kind(NamedTuple):
     salvage: bool = False
 
 
-class Group(NamedTuple):
+@dataclass(slots=True)
+class Group:
     """Like units. Their kinds of job start with the `modes` failure modes."""
 
     size: int
@@ -103,7 +106,8 @@ class Group(NamedTuple):
     cold_parent: int
 
 
-class Crew(NamedTuple):
+@dataclass(slots=True)
+class Crew:
     """Like brigades at one base. The Plan's last row, unlimited, takes the jobs that need none."""
 
     size: int
@@ -119,7 +123,8 @@ class Crew(NamedTuple):
     preempts: bool = False
 
 
-class Transport(NamedTuple):
+@dataclass(slots=True)
+class Transport:
     size: int
     hours_a_km: float  # of straight distance
     weather: int
@@ -127,7 +132,8 @@ class Transport(NamedTuple):
     hourly_cost: float
 
 
-class Weather(NamedTuple):
+@dataclass(slots=True)
+class Weather:
     """A chain (`years` is 0) or a record to replay.
 
     In `values`, a chain has twelve hourly rates of closing and then twelve of opening. A record
@@ -141,7 +147,8 @@ class Weather(NamedTuple):
     last_value: int
 
 
-class Part(NamedTuple):
+@dataclass(slots=True)
+class Part:
     key: int
     price: float
     holding_cost: float
@@ -153,7 +160,8 @@ class Part(NamedTuple):
     last_depot: int
 
 
-class Depot(NamedTuple):
+@dataclass(slots=True)
+class Depot:
     key: int
     part: int
     x: float
@@ -170,7 +178,8 @@ class Depot(NamedTuple):
     repair_cost: float
 
 
-class System(NamedTuple):
+@dataclass(slots=True)
+class System:
     """Members that must work together. A system's row comes after those of its members."""
 
     key: int

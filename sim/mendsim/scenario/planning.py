@@ -72,7 +72,7 @@ def _group(pools: Pools, name: str, first_kind: int, last_kind: int) -> plan.Gro
     if equipment.along:
         sites = pools.add_values([equipment.along[0], 0.0])
     else:
-        names = equipment.sites or [equipment.site]
+        names: list[str | None] = [*(equipment.sites or [])] or [equipment.site]
         sites = pools.add_values(value for site in names for value in pools.position(site))
     running = equipment.running_cost
     years = pools.add_values(running.hourly_by_year if running else [])
