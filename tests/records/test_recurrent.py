@@ -104,6 +104,7 @@ def test_the_flow_is_failures_over_the_time_watched_in_each_period():
         [20, 40, 4, 36],
     ]
     assert flow.flow.tolist() == pytest.approx([2 / 55, 4 / 36])
+    assert analyse(LOG, period=1e300).flow.flow.tolist() == pytest.approx([6 / 91])
     assert stats.poisson.cdf(4, flow.high[1] * 36) == pytest.approx(0.025)
     assert stats.poisson.sf(3, flow.low[1] * 36) == pytest.approx(0.025)
 

@@ -56,15 +56,17 @@ def maximise(family: Family, sample: Sample) -> Peak:
     # A search that needs no slopes finds the hill in a thinned sample; Newton's method tops it.
     rough = sample.thinned(_ROUGH_AGES)
     simplex = start + np.array([[0, 0], [0.5, 0], [0, -0.5]])
-    options: Any = {"initial_simplex": simplex, "xatol": 1e-4, "fatol": 1e-8, "maxfev": 1500}
+    settings: dict[str, Any] = {
+        "method": "Nelder-Mead",
+        "bounds": [(start[0] - 100, start[0] + 100), _SPREADS],
+        "options": {"initial_simplex": simplex, "xatol": 1e-4, "fatol": 1e-8, "maxfev": 1500},
+    }
+
+    def depth(point: Floats) -> float:
+        return -log_likelihood(family, rough, point) / sample.failures
+
     with np.errstate(all="ignore"):
-        near = optimize.minimize(
-            lambda point: -log_likelihood(family, rough, point) / sample.failures,
-            start,
-            method="Nelder-Mead",
-            bounds=[(start[0] - 100, start[0] + 100), _SPREADS],
-            options=options,
-        )
+        near = optimize.minimize(depth, start, **settings)
     return _climb(lambda point: log_likelihood(family, sample, point), near.x)
 
 

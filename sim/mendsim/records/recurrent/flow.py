@@ -30,7 +30,8 @@ def flow_by_period(histories: Histories, length: float | None) -> tuple[Period, 
     length = length or _round_length((oldest - youngest) / 10)
     if (oldest - youngest) / length > MOST_PERIODS:
         raise InputError(f"--period {length:g} makes more than {MOST_PERIODS:,} periods.")
-    steps = np.arange(math.floor(youngest / length), math.ceil(oldest / length - 1e-9) + 1)
+    first = math.floor(youngest / length)
+    steps = np.arange(first, max(first + 1, math.ceil(oldest / length - 1e-9)) + 1)
     edges = np.array([float(f"{step * length:.14g}") for step in steps])
     edges[-1] = max(edges[-1], oldest)
     counts = np.diff(np.searchsorted(np.sort(histories.ages), edges, side="right"))
