@@ -35,7 +35,8 @@ class Sweep(Study):
         values = pd.DataFrame([point["values"] for point in self._points])
         means = [{k: v["mean"] for k, v in point["metrics"].items()} for point in self._points]
         # A metric and a path can share a name, as weather.NAME.closed does.
-        return values.join(pd.DataFrame(means).astype("Float64"), rsuffix=" (metric)")
+        shared = {path: f"{path} (metric)" for path in values.columns}
+        return values.join(pd.DataFrame(means).astype("Float64").rename(columns=shared))
 
     @property
     def table(self) -> pd.DataFrame:

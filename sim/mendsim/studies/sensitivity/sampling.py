@@ -18,9 +18,9 @@ from mendsim.studies.sensitivity.tornado import flattened
 
 MORRIS_LEVELS = 4
 # A default design aims at this many events, which even the SimPy engine is through in minutes.
-_EVENTS = 6e6
+_EVENTS = 1.6e7
 _POINTS = 10_240
-_SAMPLES = {"sobol": (256, 2048), "morris": (16, 64)}
+_SAMPLES = {"sobol": (256, 2048), "morris": (16, 128)}
 _TRIED_FIRST = 50
 # A Sobol index is settled when known this closely; a Morris effect, as a share of the largest.
 SOBOL_REACH = 0.1
@@ -42,7 +42,7 @@ def default_samples(method: str, factors: int, events: float, replications: int)
 
 def default_replications(points: int, events: float, most: int) -> int:
     """Few, since each sample has luck of its own: more samples also average the noise away."""
-    return 2 * max(1, int(min(most, _EVENTS / (events * points))) // 2)
+    return 2 * max(1, int(min(most, _EVENTS / (2 * events * points))) // 2)
 
 
 @dataclass(frozen=True)

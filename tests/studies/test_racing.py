@@ -1,0 +1,44 @@
+import numpy as np
+
+from mendsim.rules.metrics import Measures
+from mendsim.studies.goals import Goal, read_constraint
+from mendsim.studies.racing import Trials, race
+
+
+class Dice:
+    """Stands in for the runner. A plan is its true (cost, availability), seen through noise."""
+
+    def measure_all(self, requests):
+        for plan, seed, count, first in requests:
+            rows = slice(first, first + count)
+            shared = np.random.default_rng(seed).normal(0, 50, (2000, 1))[rows] * [1, 0]
+            own = np.random.default_rng([seed, plan[0]]).normal(0, [2, 0.01], (2000, 2))[rows]
+            values = plan + shared + own
+            names, units = ("cost.total", "availability"), ("money/year", "share")
+            yield Measures(names, units, values, np.ones_like(values), np.zeros(2, bool))
+
+
+def trials(seed, limit=np.inf):
+    return Trials(Dice(), lambda plan: plan, seed, ["cost.total", "availability"], limit)
+
+
+def test_replications_go_to_the_close_contenders():
+    plans = [(1100, 0.9), (1001, 0.9), (1000, 0.9)]
+    tried = [trials(seed) for seed in range(40)]
+    winners = [race(each, plans, Goal(), first=4, most=512)[0] for each in tried]
+    # Seven looks, each wrong at most once in 200, would lose 1.4 races in 40, give or take 1.2.
+    assert winners.count((1000, 0.9)) >= 35
+    assert {each.count(plans[0]) for each in tried} == {4}
+    assert np.median([each.count(plans[1]) for each in tried]) >= 16
+
+
+def test_a_cheaper_plan_that_misses_a_constraint_loses():
+    goal = Goal(constraints=(read_constraint("availability >= 0.9"),))
+    plans = [(900, 0.88), (1000, 0.92), (1100, 0.99)]
+    assert race(trials(1), plans, goal, first=4, most=512) == [(1000, 0.92)]
+
+
+def test_a_race_stops_at_the_limit():
+    limited = trials(1, limit=10)
+    race(limited, [(1000, 0.9), (1001, 0.9), (1002, 0.9)], Goal(), first=4, most=512)
+    assert limited.spent == 8
