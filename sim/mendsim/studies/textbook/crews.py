@@ -61,8 +61,10 @@ def of_crew(survey: Survey, name: str) -> Iterator[Application]:
     queueing = list(_queueing(classes, ranked, preempts=crew.preempt))
     if crew.count and breaches.can_queue(survey, name):
         broken, queueing = broken + queueing, []
-    elif found.mean_wait:
+    elif found.mean_wait and queueing:
         figures.also[f"crews.{name}.wait"] = tuple(queueing)
+    elif any(job not in modes for job in served):
+        figures.also[f"crews.{name}.wait"] = ("a job also waits while another holds its unit",)
     broken += _broken(survey, modes)
     if any(len(job.trips) > 1 for job in modes):
         broken.append("other crews share these units")

@@ -14,6 +14,8 @@ from mendsim.studies.textbook.jobs import Job
 from mendsim.studies.textbook.statements import NO_COSTS, Application, Choice
 from mendsim.studies.textbook.survey import Survey
 
+# Measuring takes in its first instant and leaves out its last.
+_JUST_BEFORE = 1 - 1e-7
 _STAGES = "wear passes through stages, taken here as one gamma law"
 
 
@@ -103,7 +105,7 @@ def of_untended(survey: Survey, group: str) -> Iterator[Application]:
     flows = {}
     for mode in jobs:
         before, after = (
-            formulas.renewal(life=mode.life, time=time).renewals
+            formulas.renewal(life=mode.life, time=time * _JUST_BEFORE).renewals
             for time in (run.warmup, run.warmup + run.horizon)
         )
         flows[mode] = Flow(mode.units.count * (after - before) / run.horizon, 0.0)

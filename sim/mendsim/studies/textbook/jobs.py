@@ -45,7 +45,7 @@ class Job:
     name: str
     spec: Any
 
-    @property
+    @cached_property
     def path(self) -> str:
         return dotted(("equipment", self.group, self.table, self.name))
 

@@ -25,7 +25,8 @@ def of_kit(demand: Demand) -> Iterator[Application]:
     """Each depot is topped up on fixed dates, or else never."""
     part, run = demand.part, demand.survey.scenario.run
     periodic = is_restocked(part)
-    choices, on_hand, shortages, waiting, good, periods = [], 0.0, 0.0, 0.0, 0.0, 0.0
+    choices = []
+    on_hand = shortages = waiting = queue = good = periods = 0.0
     for name, depot in part.depots.items():
         period = depot.every if periodic and depot.every else run.warmup + run.horizon
         mean = demand.by_depot[name] * period
@@ -40,9 +41,10 @@ def of_kit(demand: Demand) -> Iterator[Application]:
         on_hand += costed.left_over or 0.0
         shortages += kit.shortages / period
         waiting += kit.shortages / period * wait
+        queue += demand.by_depot[name] * wait
         good, periods = good + kit.sufficiency / period, periods + 1 / period
     broken = [*_kit_broken(demand), *demand.unsteady(0.0)]
-    halted = [each for each in demand.unsteady(waiting) if each not in broken]
+    halted = [each for each in demand.unsteady(queue) if each not in broken]
     subject, sufficiency = dotted(("parts", demand.name)), demand.metric("sufficiency")
     figures = demand.figures(Shelf(on_hand, shortages), waiting)
     figures.own[demand.metric("fill_rate")] = 1 - shortages / demand.rate

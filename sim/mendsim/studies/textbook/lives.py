@@ -81,7 +81,10 @@ def _by_years(task: Job) -> Iterator[_Found]:
         resale=[max(group.price - value_lost(group, end), 0) for end in ends],
         life=life,
     )
-    choice = Choice(f"{task.path}.every", found.best_life * HOURS_A_YEAR)
+    # Under a table by year the cost is least at the end of a year; under a curve it need not be.
+    smooth = bool(group.resale_decay or (group.running_cost and group.running_cost.first))
+    also = ("the formula chooses among whole years",) * smooth
+    choice = Choice(f"{task.path}.every", found.best_life * HOURS_A_YEAR, None, also)
     if found.warnings:
         choice = Choice(choice.path, None, "The cost falls for as long as the unit is kept.")
     yield "economic-life", found.annual_cost / HOURS_A_YEAR, choice

@@ -46,7 +46,9 @@ def of_reordered(demand: Demand) -> Iterator[Application]:
     found = serve(levels)
     finite = name == "base-stock" and _has_fleet(demand)
     broken += _policy_broken(demand)
-    broken += demand.unsteady(0.0 if finite or demand.part.emergency else found.backorders)
+    # What slows the demand is the queue during a shortage, not its mean over all time.
+    queue = found.backorders * found.demand / found.shortages if found.shortages else 0.0
+    broken += demand.unsteady(0.0 if finite or demand.part.emergency else queue)
     waiting = found.shortages * demand.emergency_wait if demand.part.emergency else found.backorders
     figures = demand.figures(Shelf(found.on_hand, found.shortages), waiting, found.demand)
     backorders, fill_rate = demand.metric("backorders"), demand.metric("fill_rate")
@@ -162,11 +164,9 @@ def _policy_broken(demand: Demand) -> Iterator[str]:
             yield "a depot is topped up on fixed dates"
         if depot.policy == "none" and not (depot.repair and depot.repair.share == 1):
             yield "scrapped parts are never replaced"
-        if depot.policy == "reorder" and depot.quantity != 1:
-            if depot.repair or depot.lead_time.parameters()["law"] != "fixed":
-                yield "batches of parts can overtake one another"
-            if demand.rate * resupply_time(depot) > 20 * breaches.NEGLIGIBLE * demand.units:
-                yield "a unit that waits for a part makes no more demands"
+        varies = depot.repair or depot.lead_time.parameters()["law"] != "fixed"
+        if depot.policy == "reorder" and depot.quantity != 1 and varies:
+            yield "batches of parts can overtake one another"
 
 
 def _choose(

@@ -9,13 +9,13 @@ from mendsim.rules.metrics import Measures
 from mendsim.runs.runner import Request, Runner, work_of
 
 # The SimPy engine is about a hundred times slower, and is given less when it is asked for by name.
-EVENTS = {"simpy": 8e6, "compiled": 100e6}
-# However large the scenario, the default pays for this many of its replications.
-_REPLICATIONS = 64
+_SIMPY_EVENTS = 10e6
+_SCENARIO_EVENTS = 100e6
+_SUITE_EVENTS = 200e6
 
 
-def default_budget(engine: str, work: float) -> float:
-    return max(EVENTS.get(engine, EVENTS["compiled"]), _REPLICATIONS * work)
+def default_budget(engine: str, *, suite: bool) -> float:
+    return _SIMPY_EVENTS if engine == "simpy" else _SUITE_EVENTS if suite else _SCENARIO_EVENTS
 
 
 def check_budget(budget: object) -> None:

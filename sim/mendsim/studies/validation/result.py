@@ -42,7 +42,8 @@ class Validation(Study):
     @property
     def passed(self) -> bool:
         """False if a formula differs from simulation although its assumptions hold."""
-        return not any(_is_wrong(check) for check in self._checks)
+        differing = [check for check in self._checks if check["verdict"] == DIFFERS]
+        return all(self.scenario and check["broken_assumptions"] for check in differing)
 
     def plot(self) -> "Figure":
         """Each formula's gap from simulation, and the regret of each decision."""
@@ -94,7 +95,3 @@ class Validation(Study):
 
 
 _SPAN = ("mean", "low", "high")
-
-
-def _is_wrong(check: Row) -> bool:
-    return check["verdict"] == DIFFERS and not check["broken_assumptions"]

@@ -82,6 +82,8 @@ def _periods(survey: Survey) -> Iterator[float]:
         policy = getattr(job.spec, "policy", "calendar")
         if getattr(job.spec, "every", None) and policy != "condition":
             yield job.spec.every + (0 if policy == "calendar" else job.stop)
+        if job.is_failure and job.life["law"] == "fixed":
+            yield job.mean_life + job.response + job.work
     for part in scenario.parts.values():
         yield from (d.every for d in part.depots.values() if d.policy == "periodic" and d.every)
     if any(each.record or len(set(each.by_month)) > 1 for each in scenario.weather.values()):

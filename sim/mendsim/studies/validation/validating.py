@@ -21,9 +21,9 @@ from mendsim.studies.validation.verdicts import INCONCLUSIVE, RISK
 TOLERANCE = 0.02
 
 # In sharing the budget, the checks together count as this many decisions.
-_CHECKS_WEIGHT = 2
+_CHECKS_WEIGHT = 3
 # The hearings differ in what they need, so each may take a few times its even share.
-_GREED = 4
+_GREED = 5
 
 
 def validate(
@@ -47,7 +47,8 @@ def validate(
     Args:
         scenario: A scenario, its file, or the name of a shipped one.
         tolerance: A formula agrees if simulation is within this share of its value.
-        budget: The most events to simulate: by default 100 million, or 8 million with "simpy".
+        budget: The most events to simulate: by default 100 million, twice that for the suite,
+            and 10 million if `engine` is "simpy".
         replications: How many to take before the first look at the checks.
 
     The other arguments are those of `simulate`.
@@ -64,8 +65,7 @@ def validate(
     warnings = check(own) if own else []
     reading = textbook.read(own) if own else textbook.Reading((), (), ())
     hearings = _hearings(own, reading.applications) if own else _suite()
-    events = default_budget(engine, work_of(loaded)) if budget is None else float(budget)
-    _refuse_too_little(events, hearings)
+    events = _events(budget, default_budget(engine, suite=own is None), hearings)
     run, asked = loaded.run, sum(len(each.questions) for each in hearings)
     inputs = {"tolerance": float(tolerance), "budget": events, "replications": run.replications}
     with Runner(
@@ -116,10 +116,12 @@ def _hearings(scenario: Scenario, applications: Sequence[textbook.Application]) 
     return found
 
 
-def _refuse_too_little(events: float, hearings: Sequence[Hearing]) -> None:
+def _events(given: float | None, default: float, hearings: Sequence[Hearing]) -> float:
+    """The budget. The default grows to fit a large scenario; one that is given never does."""
     least = FEWEST * sum(work_of(each.scenario) * (1 + 2 * each.long_run) for each in hearings)
-    if events < least:
+    if given is not None and given < least:
         raise InputError(f"budget: the first look alone takes about {least:,.0f} events.")
+    return max(default, 1.5 * least) if given is None else float(given)
 
 
 def _check(

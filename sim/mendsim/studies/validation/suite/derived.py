@@ -53,7 +53,7 @@ def hearings() -> Iterator[Hearing]:
     for lives in (0.7, 2, 6):
         worn = {"unit": group(100, {"life": weibull(2.5, 1000), "cost": 500})}
         yield _hearing("renewal", f"{lives} scales", scenario(1000 * lives, equipment=worn))
-    for harshness in (1, 2, 4):
+    for harshness in (3, 5, 8):
         subject, flown = f"{harshness} x mountain weather", _flying(harshness)
         yield _hearing("weather-delay", subject, flown, cost_by="centralise")
 
@@ -99,7 +99,7 @@ def _stocks() -> Iterator[_Case]:
 
     def stocked(equipment: Table, depots: Table, **more: object) -> Scenario:
         part = {"price": 100, "holding_cost": "1 /h", "sharing": False, "depots": depots}
-        return scenario(200_000, equipment=equipment, parts={"seal": part}, **more)
+        return scenario(100_000, equipment=equipment, parts={"seal": part}, **more)
 
     store, path = {"store": {"lead_time": lognormal(300, 100)}}, "parts.seal.depots.store.stock"
     fleets = {"pump": users(400, 60_000, 2), "fan": users(600, 90_000, 2)}
@@ -131,7 +131,7 @@ def _kits() -> Iterator[_Case]:
     hit = {"equipment": "truck", "part": "spare", "per_unit": 2, "hit": 0.4}
     blow = {"at": 0, "repairable": 0.5, "written_off": 0.1, "salvage": True}
     spell = {"from": "1 h", "until": "2 h", "repairable": "0.3 /h"}
-    held = {"emergency": emergency, "holding_cost": "1200 /year"}
+    held = {"emergency": emergency, "holding_cost": "2000 /year"}
     built = scenario(
         YEAR,
         equipment={"truck": {"count": 12}},
@@ -177,7 +177,7 @@ def _flying(harshness: float) -> Scenario:
     fault = {"life": exponential(2 * YEAR), "crew": "air"}
     closed = [harshness * share for share in _CLOSED]
     return scenario(
-        50 * YEAR,
+        5 * YEAR,
         sites={"pass": {"x": "16 km"}},
         equipment={"station": group(400, fault, site="pass", downtime_cost="500 /h")},
         crews={"air": {"count": 40, "transport": "helicopter"}},

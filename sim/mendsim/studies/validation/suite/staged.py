@@ -42,13 +42,13 @@ def _around(best: int | None) -> Iterator[tuple[int, str]]:
 
 def _spares_cost() -> Iterator[Hearing]:
     """All the year's demand comes in its first minute, so that what is held is what is left."""
-    inputs: Table = {"demand": 6, "holding": 1000, "shortage": 800}
+    inputs: Table = {"demand": 6, "holding": 1000, "shortage": 400}
     burst = {"equipment": "unit", "from": 0, "until": "1 min", "repairable": "6 /min"}
     for stock, subject in _around(formulas.spares_cost(**inputs).best_stock):
         found = formulas.spares_cost(**inputs, stock=stock)
         part = {
             "holding_cost": "1000 /year",
-            "emergency": {"cost": 800},
+            "emergency": {"cost": 400},
             "depots": {"store": {"stock": stock, "policy": "none"}},
         }
         damage = {"burst": burst | {"part": "spare"}}
@@ -60,26 +60,26 @@ def _spares_cost() -> Iterator[Hearing]:
 def _reserve() -> Iterator[Hearing]:
     """No one system has both of its assumptions: that spares run out, and that the nearest is
     always there. So delivery and shortage are each checked where theirs holds."""
-    stations, each, demand = [8.0 * place + place**2 for place in range(20)], 50, 0.004
+    stations, each, demand = [8.0 * place + place**2 for place in range(20)], 100, 0.004
     inputs: Table = {
         "positions": stations * each,
         "demand": demand,
         "holding": 4000,
-        "shortage": 7500,
-        "delay_cost": 2000,
+        "shortage": 5500,
+        "delay_cost": 600,
         "speed": 40,
     }
     sites = {f"s{place}": {"x": f"{x} km"} for place, x in enumerate(stations)}
     fault = {"life": exponential(YEAR / demand), "part": "unit"}
     size = each * len(stations)
-    objects = {"object": group(size, fault, sites=list(sites), downtime_cost="2000 /h")}
+    objects = {"object": group(size, fault, sites=list(sites), downtime_cost="600 /h")}
     for stock, subject in _around(formulas.reserve(**inputs).best_stock):
         found = formulas.reserve(**inputs, stock=stock)
         places = {f"d{at}": {"x": f"{x!r} km"} for at, x in enumerate(found.positions)}
         depots = {name: {"site": name, "stock": 1} for name in places}
         carried = {"speed": "40 km/h", "holding_cost": "4000 /year", "depots": depots}
         built = scenario(
-            1000 * YEAR, sites=sites | places, equipment=objects, parts={"unit": carried}
+            200 * YEAR, sites=sites | places, equipment=objects, parts={"unit": carried}
         )
         waiting = size * demand * (found.mean_distance or 0) / inputs["speed"]
         values = {"downtime.part": waiting, _COST: found.holding_cost + found.delivery_cost}
@@ -87,7 +87,7 @@ def _reserve() -> Iterator[Hearing]:
 
         pool = {"pool": {"stock": stock, "policy": "periodic", "every": "1 year"}}
         yearly = {"emergency": {"cost": inputs["shortage"]}, "depots": pool}
-        built = scenario(1000 * YEAR, sites=sites, equipment=objects, parts={"unit": yearly})
+        built = scenario(200 * YEAR, sites=sites, equipment=objects, parts={"unit": yearly})
         values = {"parts.unit.shortages": found.shortages, _COST: found.shortage_cost}
         yield _hearing("reserve", f"shortage, {subject}", built, values, long_run=False)
 
@@ -112,7 +112,7 @@ def _schedule() -> Iterator[Hearing]:
             for place, (each, end) in enumerate(zip(objects, ends, strict=True))
         }
         systems = {"line": {"members": list(equipment)}}
-        built = scenario(400 * cycle, equipment=equipment, crews={"planned": {}}, systems=systems)
+        built = scenario(200 * cycle, equipment=equipment, crews={"planned": {}}, systems=systems)
         values = {"systems.line.availability": running, _COST: found.cost_rate * running * YEAR}
         yield _hearing("schedule", f"cycle of {cycle:.0f} h, {side}", built, values)
 
@@ -139,7 +139,7 @@ def _centralise() -> Iterator[Hearing]:
     """So many units that calls ignore the weather, and so many crews that one is always free."""
     crews, units = 12, 500
     inputs: Table = {
-        **{"hours": YEAR, "loss": 900, "flight_time": 1, "drive_time": 4},
+        **{"hours": YEAR, "loss": 300, "flight_time": 2, "drive_time": 8},
         **{"closed_share": 0.2, "delay": 6, "aircraft_cost": 30_000, "vehicle_cost": 3000},
         **dict.fromkeys(("aircraft", "vehicles", "air_crews", "road_crews"), crews),
         "crew_cost": 5000,
@@ -154,9 +154,9 @@ def _centralise() -> Iterator[Hearing]:
         fault = {"life": exponential(units / (factor * even)), "crew": "repair"}
         for way, transport in ways.items():
             built = scenario(
-                20 * YEAR,
-                sites={"far": {"x": "160 km"}},
-                equipment={"unit": group(units, fault, site="far", downtime_cost="900 /h")},
+                5 * YEAR,
+                sites={"far": {"x": "320 km"}},
+                equipment={"unit": group(units, fault, site="far", downtime_cost="300 /h")},
                 crews={"repair": {"count": crews, "transport": way, "annual_cost": 5000}},
                 transport={way: transport},
                 weather={"hills": {"closed": 0.2, "spell": "6 h"}} if way == "air" else {},
@@ -182,7 +182,7 @@ def _bases() -> Iterator[Hearing]:
             60, fault | {"crew": list(sites)}, along=[0, "600 km"], downtime_cost="1000 /h"
         )
         built = scenario(
-            50 * YEAR,
+            20 * YEAR,
             sites=sites,
             equipment={"line": line},
             crews={name: base | {"site": name} for name in sites},
@@ -194,7 +194,7 @@ def _bases() -> Iterator[Hearing]:
 
 def _dispatch() -> Iterator[Hearing]:
     """One stage, whose units all start sound."""
-    stage, running_cost = 2.0, 1100.0
+    stage, running_cost = 2.0, 1400.0
     inputs: Table = {
         **{"demand": 85, "demand_sd": 25, "stage": stage, "shortfall_cost": 100},
         **{"capacity": 17, "failure_rate": 0.01, "repair_rate": 0.05},

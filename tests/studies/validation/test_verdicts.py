@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+from mendsim.rules.metrics import Measures
+from mendsim.studies.validation.verdicts import RISK, confidence_at, judge
+
+
+def verdict(values, analytic, **options):
+    column = np.array(values, dtype=float)[:, None]
+    measures = Measures(("x",), ("h",), column, np.ones_like(column), np.array([False]))
+    options = {"tolerance": 0.02, "confidence": 0.95} | options
+    return judge(measures, "x", analytic, **options).verdict
+
+
+def sample(mean, stderr, count=400):
+    return mean + stderr * np.sqrt(count - 1) * np.resize([-1, 1], count)
+
+
+@pytest.mark.parametrize(
+    ("mean", "stderr", "expected"),
+    [
+        (100, 0.5, "agrees"),
+        (101.5, 0.01, "agrees"),
+        (100, 5, "inconclusive"),
+        (101.5, 0.5, "inconclusive"),
+        (102.5, 0.5, "inconclusive"),
+        (103.5, 0.5, "differs"),
+        (96.5, 0.5, "differs"),
+    ],
+)
+def test_the_whole_interval_decides_the_verdict(mean, stderr, expected):
+    assert verdict(sample(mean, stderr), 100) == expected
+
+
+def test_start_up_bias_widens_the_interval():
+    assert verdict(sample(103.5, 0.5), 100, bias=1) == "inconclusive"
+    assert verdict(sample(100, 0.5), 100, bias=1.5) == "inconclusive"
+
+
+def test_an_event_that_has_not_happened_yet_is_no_evidence():
+    assert verdict([0] * 50, 0.001) == "inconclusive"
+    assert verdict([0] * 49 + [1], 0.1) == "inconclusive"
+    assert verdict([0] * 50, 0.001, by_chance=False) == "differs"
+
+
+def test_the_risks_of_all_checks_and_looks_add_up_to_no_more_than_the_whole():
+    spent = sum(30 * (1 - confidence_at(look, 30)) for look in range(1, 1000))
+    assert 0.99 * RISK < spent <= RISK
