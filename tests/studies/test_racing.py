@@ -39,6 +39,14 @@ def test_a_cheaper_plan_that_misses_a_constraint_loses():
 
 
 def test_a_race_stops_at_the_limit():
-    limited = trials(1, limit=10)
+    # Two plans can have their 4 replications, and the third cannot.
+    limited = trials(1, limit=11)
     race(limited, [(1000, 0.9), (1001, 0.9), (1002, 0.9)], Goal(), first=4, most=512)
     assert limited.spent == 8
+
+
+def test_with_no_replications_left_the_first_plan_keeps_its_place():
+    limited = trials(1, limit=20)
+    limited.extend([(1000, 0.9)], 4)
+    limited.extend([(2000, 0.9)], 16)
+    assert race(limited, [(1000, 0.9), (2000, 0.9)], Goal(), first=8, most=64) == [(1000, 0.9)]

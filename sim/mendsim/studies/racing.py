@@ -125,11 +125,14 @@ def race(
     """The variants still in the running, best first.
 
     All get `first` replications. Those that the leader has beaten drop out and the rest get twice
-    as many, until one is left, they have `most`, or the trials' limit is reached.
+    as many, until one is left, they have `most`, or the trials' limit is reached. Under that limit
+    the keys get their turn in order, and the first keeps its place if there can be no race.
     """
     alive = list(dict.fromkeys(keys))
     if not trials.extend(alive, first):
-        alive = [key for key in alive if trials.extend([key], first)] or alive[:1]
+        if not trials.extend(alive[:1], first):
+            return alive[:1]
+        alive = [key for key in alive if trials.extend([key], first)]
     while len(alive) > 1:
         leader, *rivals = trials.ranked(alive, goal)
         shared = min(map(trials.count, alive))
@@ -137,7 +140,9 @@ def race(
         if min(map(trials.count, alive)) > shared:
             # Those left have more replications in common, which may change the leader.
             continue
-        if len(alive) == 1 or shared >= most or not trials.extend(alive, min(2 * shared, most)):
+        # Near the limit, a smaller step is better than leaving replications unspent.
+        steps = (min(size, most) for size in (2 * shared, shared + 1 + shared // 4))
+        if len(alive) == 1 or shared >= most or not any(trials.extend(alive, n) for n in steps):
             break
     return alive
 

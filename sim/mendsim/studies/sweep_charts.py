@@ -56,12 +56,15 @@ def sweep_chart(
         for places in np.ndindex(cells.shape[1:-1])
     }
     if axes[0].kind == "choice":
-        known = {name: np.where(np.isnan(rows), None, rows) for name, rows in curves.items()}  # type: ignore[call-overload]
-        series = {name: [Bar(*row) for row in rows] for name, rows in known.items()}
+        series = {name: list(map(_bar, rows)) for name, rows in curves.items()}
         x_label = f"{title}, with 95% intervals"
         return effects_chart(axes[0].ticks, series, x_label, axes[0].path, dots=True)
     formulas = [each for each in results["formulas"] if each["metric"] == metric]
     return _curves(axes[0], curves, formulas, title, more_is_better(metric))
+
+
+def _bar(row: Floats) -> Bar:
+    return Bar(*(None if np.isnan(each) else float(each) for each in row))
 
 
 def _curve_name(axes: Sequence[_Axis], places: Sequence[int]) -> str:
@@ -79,7 +82,10 @@ def _curves(
     order = np.argsort(np.array(axis.levels))
     x = np.array(axis.levels)[order]
     x = x if axis.kind == "whole" else x / axis.scale.size
-    series = [Series(name, x, *rows[order].T, style="joined") for name, rows in curves.items()]
+    series = [
+        Series(name, x, rows[order, 0], rows[order, 1], rows[order, 2], "joined")
+        for name, rows in curves.items()
+    ]
     for each in formulas:
         along = (
             np.array(each["x"]) if axis.kind == "whole" else np.divide(each["x"], axis.scale.size)
@@ -113,4 +119,4 @@ def _heat_map(axes: Sequence[_Axis], means: Floats, title: str, highest: bool) -
 
 
 def _extreme(grid: Floats, highest: bool) -> tuple[int, int]:
-    return divmod(int(np.nanargmax(grid) if highest else np.nanargmin(grid)), grid.shape[1])
+    return divmod(int(np.nanargmax(grid) if highest else np.nanargmin(grid)), len(grid[0]))

@@ -154,7 +154,9 @@ def _solve(
         "replications": confirmed,
         "confirmation_seed": seed,
     }
-    narrow = _narrowly_met(goal, fresh) if feasible else ["No plan met the constraints."]
+    narrow = ["No plan met the constraints."]
+    if feasible:
+        narrow = [*_narrowly_met(goal, fresh), *review.unproven(space, trials, goal, best)]
     return found, [*narrow, *review.doubts(space, best, named=named), *fresh.warnings]
 
 

@@ -5,9 +5,11 @@ from typing import Any
 
 from mendsim.scenario.keys import split
 from mendsim.scenario.paths import field_at
+from mendsim.studies.factors import in_words
 from mendsim.studies.goals import Goal
 from mendsim.studies.optimisation.space import Point, Space
 from mendsim.studies.racing import Trials
+from mendsim.studies.study import with_unit
 
 MOST_TIES = 10
 
@@ -25,6 +27,24 @@ def ties(space: Space, trials: Trials[Point], goal: Goal, best: Point) -> list[d
             found.append((most, {**row, "replications": min(map(trials.count, (best, point)))}))
     # First come those that are surely close, not those that are merely little tried.
     return [row for _, row in sorted(found, key=lambda pair: pair[0])[:MOST_TIES]]
+
+
+def unproven(space: Space, trials: Trials[Point], goal: Goal, best: Point) -> Iterator[str]:
+    """A warning if a clearly better plan was passed over only for being too near a limit."""
+    gains = {}
+    for point in trials.measures:
+        if trials.shortfall(point, goal) and not trials.shortfall(point, goal, -1.0):
+            gap = trials.difference(best, point, goal.metric)
+            if -goal.sign * (gap.mean or 0.0) > 2 * (gap.stderr or 0.0):
+                gains[point] = gap
+    if gains:
+        point = min(gains, key=lambda each: trials.shortfall(each, goal, 0.0))
+        gain = with_unit(abs(gains[point].mean or 0.0), gains[point].unit)
+        yield (
+            f"A plan that is better by {gain} may meet the constraints too, but is too near a limit"
+            f" to be sure: {in_words(space.factors, list(space.values(point).values()))}."
+            " A larger --budget may settle it."
+        )
 
 
 def on_bound(space: Space, best: Point) -> dict[str, str]:

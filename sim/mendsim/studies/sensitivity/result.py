@@ -84,7 +84,9 @@ class Sensitivity(Study):
         return dict(sorted(self._results["indices"].items(), key=lambda item: -self._size(item[1])))
 
     def _size(self, row: dict[str, Any]) -> float:
-        return length(row) if self._method == "tornado" else row.get("total", row.get("mu_star"))
+        if self._method == "tornado":
+            return length(row)
+        return float(row["total" if self._method == "sobol" else "mu_star"])
 
     def _measured(self) -> str:
         metric, unit = self._results["metric"], self._results["unit"]

@@ -83,7 +83,7 @@ class Design:
         """The results, and a table of the points."""
         halves = self._simulate(runner, metric, replications)
         usable = ~np.isnan(halves).any(axis=(1, 2))
-        if usable.sum() < max(2, len(usable) / 2):
+        if usable.sum() < max(2, len(halves) / 2):
             raise InputError(
                 f"metric: {metric} has nothing to divide by at many points. Choose another metric,"
                 " narrow the ranges, or give more replications."
