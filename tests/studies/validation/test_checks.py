@@ -4,6 +4,7 @@ import pytest
 
 from mendsim import formulas
 from mendsim.rules import upkeep
+from mendsim.studies import textbook
 from mendsim.studies.validation import suite
 
 DOWN = "equipment.machine.down_units"
@@ -118,3 +119,11 @@ def test_the_suite_exits_1_if_a_formula_differs(monkeypatch, cli, factor, code):
     done = cli("validate", "--engine", "compiled", "--jobs", 1)
     assert done.code == code
     assert ("differ although" in done.out) == bool(code)
+
+
+@pytest.mark.parametrize("name", ["schedule", "bases"])
+def test_a_staged_formula_is_also_found_in_a_scenario_that_meets_it(hearings, name):
+    hearing = next(each for each in hearings if each.questions[0].formula == name)
+    (found,) = (each for each in textbook.applications(hearing.scenario) if each.formula == name)
+    metric, value, _ = hearing.questions[0].claim
+    assert found.claims[0] == (metric, pytest.approx(value, rel=1e-3), ())

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from mendsim.report.figures.style import BLUE, GREEN, GREY, RED, label, new_figure
+from mendsim.report.figures.style import BLUE, GREEN, GREY, RED, label, new_figure, shortened
+from mendsim.wording import number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,12 +31,14 @@ def gaps_figure(
     """Gaps, as shares of the formula's value, against the tolerance; and any regrets below."""
     panels = [_largest(gaps), *[_largest(regrets)] * bool(regrets)]
     rows = [len({bar.name for bar in bars}) + 1.5 for bars in panels]
-    figure, axes = new_figure(len(panels), height=0.9 * len(rows) + 0.25 * sum(rows), width=7.6)
-    axes[0].get_gridspec().set_height_ratios(rows)  # type: ignore[union-attr]
+    figure, axes = new_figure(
+        len(panels), height=0.9 * len(rows) + 0.25 * sum(rows), width=7.6, heights=rows
+    )
     _draw_gaps(axes[0], panels[0], 100 * tolerance)
     figure.legend(frameon=False, fontsize="small", loc="outside upper center", ncols=4)
     if regrets:
         _draw_regrets(axes[1], panels[1], money)
+        figure.align_ylabels()
     return figure
 
 
@@ -47,9 +50,7 @@ def _largest(bars: Sequence[Bar]) -> list[Bar]:
 
 def _name_rows(axes: "Axes", bars: Sequence[Bar]) -> list[str]:
     names = list(dict.fromkeys(bar.name for bar in bars))
-    cut = [
-        name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…" for name in names
-    ]
+    cut = [shortened(name, _LONGEST_NAME) for name in names]
     axes.set_yticks(range(len(names)), [label(name) for name in cut], fontsize="small")
     axes.set_ylim(max(len(names), 1) - 0.4, -0.6)
     axes.grid(axis="y", visible=False)
@@ -70,10 +71,10 @@ def _draw_gaps(axes: "Axes", bars: Sequence[Bar], tolerance: float) -> None:
             said.add(bar.verdict)
             axes.hlines(y, 100 * bar.low, 100 * bar.high, color=colour, lw=1.2 / len(own) ** 0.5)
             axes.plot(100 * bar.mean, y, shape, color=colour, ms=5 / len(own) ** 0.4, label=entry)
-    if any(abs(100 * bar.mean) > 25 * tolerance for bar in bars):
+    if any(100 * max(-bar.low, bar.high) > 25 * tolerance for bar in bars):
         axes.set_xscale("symlog", linthresh=10)
         axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.0f}"))
-    axes.set_xlabel("simulation less formula (% of the formula's value)")
+    axes.set(xlabel="Simulation less formula (% of the formula's value)", ylabel="Formula")
 
 
 def _draw_regrets(axes: "Axes", bars: Sequence[Bar], money: str) -> None:
@@ -84,4 +85,5 @@ def _draw_regrets(axes: "Axes", bars: Sequence[Bar], money: str) -> None:
     axes.hlines(rows, [bar.low for bar in bars], [bar.high for bar in bars], color="black", lw=1)
     axes.axvline(0, color=GREY, lw=0.8)
     axes.xaxis.set_major_locator(MaxNLocator(5))
-    axes.set_xlabel(label(f"regret of following the formula ({money})"))
+    axes.xaxis.set_major_formatter(lambda value, _: number(round(value, 12), 6))
+    axes.set(xlabel=label(f"Regret of following the formula ({money})"), ylabel="Decision")

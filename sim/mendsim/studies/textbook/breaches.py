@@ -10,8 +10,12 @@ from mendsim.studies.textbook.survey import Survey, resupply_time
 
 # No finite fleet makes a perfectly steady demand. An effect of under this share is let pass.
 NEGLIGIBLE = 0.005
+# A typical power of age by which failures grow.
+MAGNIFIED = 3
 
 TAKES_TIME = "jobs take time, during which a unit does not age"
+TRAVEL, MUSTER = "the crew also travels", "the crew also musters"
+WEATHER = "the crew also waits for weather"
 _MOST_NAMED = 3
 _SELDOM = 1e-4
 # Calls pile up in bad weather: allow for a closure of this many mean spells.
@@ -122,13 +126,13 @@ def crew_delays(survey: Survey, jobs: Iterable[Job]) -> Iterator[str]:
         for name, trip in job.trips.items():
             crew = scenario.crews[name]
             if trip.muster or trip.transport:
-                yield "the crew also travels" if trip.transport else "the crew also musters"
+                yield TRAVEL if trip.transport else MUSTER
             if crew.shift_hours:
                 yield "the crew works only in its shift"
             if trip.transport is None:
                 continue
             if all(is_held(survey, means) for means in as_list(crew.transport)):
-                yield "the crew also waits for weather"
+                yield WEATHER
             if is_scarce(survey, trip.transport):
                 yield "the crew also waits for a vehicle"
 

@@ -40,7 +40,7 @@ def of_task(survey: Survey, task: Job) -> Iterator[Application]:
         found, flows = _by_date(task, mode, price, minimal=minimal)
         stopped = sum(flow.down for flow in flows.values()) / task.units.count
         # Failures grow as a power of the time run, which magnifies any that is lost.
-        power = mode.life.get("shape", 1 if mode.memoryless else 3)
+        power = mode.life.get("shape", 1 if mode.memoryless else breaches.MAGNIFIED)
         late = [breaches.TAKES_TIME] * (stopped * power > breaches.NEGLIGIBLE)
         if task.spec.policy == "calendar":
             broken += late

@@ -22,7 +22,12 @@ from mendsim.scenario.schema import (
 )
 from mendsim.studies.textbook.places import Points, Reach, nearest, spots
 
-_LUMPS = {Failure: "repair", Damage: "repair", Task: "maintenance", Inspection: "inspection"}
+_LUMPS: dict[type, str] = {
+    Failure: "repair",
+    Damage: "repair",
+    Task: "maintenance",
+    Inspection: "inspection",
+}
 
 
 class Trip(NamedTuple):

@@ -83,7 +83,9 @@ def of_damage(demand: Demand) -> Iterator[Application]:
         figures.own[lost] = found.written_off / years
         struck = [job for job in demand.survey.groups[first.group] if job.table == "damage"]
         figures.exact = (lost,) if len(struck) == len(blows) and not run.warmup else ()
-    held = (_BY_THE_HOUR,) * bool(part.holding_cost and _end(blows[-1]) > 0.005 * run.horizon)
+    held = (_BY_THE_HOUR,) * bool(
+        part.holding_cost and _end(blows[-1]) > breaches.NEGLIGIBLE * run.horizon
+    )
     figures.also = {"cost.holding": held, "cost.total": held}
     holding = part.holding_cost * run.horizon
     price = demand.emergency_price if part.emergency else demand.waiting_price * run.horizon / 2

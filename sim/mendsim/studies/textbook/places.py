@@ -33,7 +33,8 @@ def spots(scenario: Scenario, group: Equipment, *, anywhere: bool) -> Points:
         start, end = group.along
         x = start + (end - start) * (np.arange(count) + 0.5) / count
         return np.column_stack([x, np.zeros(count)])
-    sites = np.array([position(scenario, site) for site in group.sites or [group.site]])
+    listed = [position(scenario, site) for site in group.sites or ()]
+    sites = np.array(listed or [position(scenario, group.site)])
     return sites[np.arange(group.count) % len(sites)]
 
 

@@ -8,7 +8,7 @@ from mendsim.errors import InputError
 from mendsim.scenario.keys import dotted
 from mendsim.scenario.paths import field_at
 from mendsim.scenario.schema import Scenario
-from mendsim.studies.textbook import crews, intervals, kits, lives, stocks, travel
+from mendsim.studies.textbook import crews, intervals, kits, lives, rounds, stocks, travel
 from mendsim.studies.textbook.demand import Demand
 from mendsim.studies.textbook.jobs import is_restocked
 from mendsim.studies.textbook.statements import Application, Choice, Decision, distinct
@@ -59,6 +59,8 @@ def _readers(survey: Survey) -> Iterator[_Reader]:
         yield partial(intervals.of_untended, group=group)
     yield from (partial(travel.of_transport, name=name) for name in scenario.transport)
     yield travel.of_response
+    yield travel.of_line
+    yield from (partial(rounds.of_system, name=name) for name in scenario.systems)
 
 
 def _applied(reader: _Reader, survey: Survey) -> list[Application]:

@@ -10,6 +10,7 @@ from mendsim.studies.textbook import breaches
 from mendsim.studies.textbook.account import Figures, apply
 from mendsim.studies.textbook.flows import Flow
 from mendsim.studies.textbook.jobs import Job
+from mendsim.studies.textbook.places import position
 from mendsim.studies.textbook.statements import Application, Claim, distinct
 from mendsim.studies.textbook.survey import Survey
 
@@ -64,6 +65,37 @@ def of_response(survey: Survey) -> Iterator[Application]:
     measures = ["downtime.travel"]
     broken = list(_response_broken(survey, jobs))
     yield apply(survey, "centralise", "crews", figures, broken, measures=measures)
+
+
+def of_line(survey: Survey) -> Iterator[Application]:
+    """The mean drive from the bases, where one failure on one line is all that crews travel to."""
+    scenario = survey.scenario
+    jobs = [job for job in survey.jobs if job.stops_at_once and job.response]
+    if len(jobs) != 1 or not jobs[0].is_failure or not jobs[0].units.along:
+        return
+    (job,), (start, end) = jobs, jobs[0].units.along
+    means = {trip.transport for trip in job.trips.values()}
+    if None in means or len(means) > 1:
+        return
+    places = [position(scenario, scenario.crews[name].site) for name in job.trips]
+    sites = {x - start for x, _ in places}
+    found = formulas.bases(length=end - start, sites=sites, count=len(sites))
+    vehicle = scenario.transport[means.pop() or ""]
+    muster = sum(trip.share * trip.muster for trip in job.trips.values())
+    hours = muster + found.mean_distance * vehicle.detour / vehicle.speed
+    rate = survey.flows[job].rate
+    lost = rate * (hours + job.work)
+    figures = Figures(
+        {"downtime.travel": rate * hours * HOURS_A_YEAR}, {job: Flow(rate, lost, lost)}
+    )
+    broken = ["a base stands off the line"] * any(y for _, y in places)
+    broken += [*_response_broken(survey, jobs), *_weather_only(survey, jobs)]
+    subject = dotted(("equipment", job.group))
+    yield apply(survey, "bases", subject, figures, broken, measures=["downtime.travel"])
+
+
+def _weather_only(survey: Survey, jobs: Sequence[Job]) -> list[str]:
+    return [text for text in breaches.crew_delays(survey, jobs) if text == breaches.WEATHER]
 
 
 def _weather(survey: Survey, transport: str | None) -> Weather | None:
@@ -133,7 +165,7 @@ def _response_broken(survey: Survey, jobs: Sequence[Job]) -> Iterator[str]:
         yield from _calls_follow_weather(survey, name, own)
         if breaches.is_held(survey, name) and _weather(survey, name) is None:
             yield "the crew also waits for recorded weather"
-    allowed = ("the crew also travels", "the crew also musters", "the crew also waits for weather")
+    allowed = (breaches.TRAVEL, breaches.MUSTER, breaches.WEATHER)
     yield from (text for text in breaches.crew_delays(survey, jobs) if text not in allowed)
     yield from breaches.part_delays(survey, jobs)
     yield from breaches.unlike_textbook_failures(jobs)

@@ -15,7 +15,16 @@ Row = Mapping[str, Any]
 
 _REASONS_SHOWN = 3
 _MOST_DRAWN = 16
-_TABLES = {"crews", "parts", "depots", "equipment", "maintenance", "inspections", "transport"}
+_TABLES = {
+    "crews",
+    "parts",
+    "depots",
+    "equipment",
+    "maintenance",
+    "inspections",
+    "transport",
+    "systems",
+}
 _NOUNS = {"count": "crews", "stock": "stock", "every": "interval", "reorder_point": "reorder point"}
 _CHECKS_HEADER = ("formula", "measure", "analytic", "simulated", "gap", "verdict")
 
@@ -24,6 +33,8 @@ def short(path: str) -> str:
     """A path as a planner would say it: "cylinder stock, base" or "line patrol interval"."""
     steps = split(path)
     names = [step for at, step in enumerate(steps) if at % 2 or step not in _TABLES]
+    if len(steps) == 2 and steps[0] == "crews":
+        return f"{steps[1]} crew"
     if len(steps) % 2 == 0 or len(steps) == 1:
         return " ".join(names) or path
     *names, key = names

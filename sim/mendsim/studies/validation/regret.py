@@ -103,7 +103,9 @@ def weigh(budget: Budget, scenario: Scenario, decision: Decision, events: float)
     if events * _SEARCH_SHARE < _FEWEST_TRIALS * work:
         return row | {"reason": NO_BUDGET}
     seed, end = scenario.run.seed, budget.spent + events
-    trials = Trials(budget.runner, lever.build, seed, [COST], events * _SEARCH_SHARE / work)
+    trials: Trials[float] = Trials(
+        budget.runner, lever.build, seed, [COST], events * _SEARCH_SHARE / work
+    )
     budget.foresee(8 * _FEWEST_TRIALS * work)
     budget.runner.expect(int(trials.limit), f"Searching {decision.path}")
     best = _search(trials, lever, decision.current)

@@ -49,20 +49,14 @@ class Validation(Study):
         """Each formula's gap from simulation, and the regret of each decision."""
         from mendsim.report.figures.gaps import Bar, gaps_figure
 
+        drawn = advice.chart_checks(self._checks, suite=self.scenario is None)
         gaps = [
-            Bar(
-                name,
-                *(check["gap"][key] / abs(check["analytic"]) for key in _SPAN),
-                check["verdict"],
-            )
-            for name, check in advice.chart_checks(self._checks, suite=self.scenario is None)
+            Bar(name, *_span(check["gap"], abs(check["analytic"])), check["verdict"])
+            for name, check in drawn
             if check["relative_gap"] is not None and check["gap"]["low"] is not None
         ]
         priced = [each for each in self._results["decisions"] if each["regret"]]
-        regrets = [
-            Bar(advice.short(each["path"]), *(each["regret"][key] for key in _SPAN))
-            for each in priced
-        ]
+        regrets = [Bar(advice.short(each["path"]), *_span(each["regret"])) for each in priced]
         unit = priced[0]["regret"]["unit"] if priced else ""
         return gaps_figure(gaps, self._results["tolerance"], regrets, unit)
 
@@ -94,4 +88,5 @@ class Validation(Study):
         return {"checks": self.checks, "decisions": self.decisions}
 
 
-_SPAN = ("mean", "low", "high")
+def _span(found: Row, size: float = 1.0) -> tuple[float, float, float]:
+    return found["mean"] / size, found["low"] / size, found["high"] / size

@@ -1,7 +1,7 @@
 """The suite's cases whose inputs `textbook` derives, just as it does from a user's scenario."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mendsim import formulas
 from mendsim.scenario.paths import field_at
@@ -97,7 +97,7 @@ def _stocks() -> Iterator[_Case]:
         fault = {"life": exponential(life), "part": "seal"}
         return group(count, fault, downtime_cost=f"{loss} /h", **more)
 
-    def stocked(equipment: Table, depots: Table, **more: object) -> Scenario:
+    def stocked(equipment: Table, depots: Table, **more: Any) -> Scenario:
         part = {"price": 100, "holding_cost": "1 /h", "sharing": False, "depots": depots}
         return scenario(100_000, equipment=equipment, parts={"seal": part}, **more)
 
