@@ -9,11 +9,12 @@ import sys
 
 import pytest
 
-from mendsim import InputError, simulate
+from mendsim import InputError
 from mendsim.runs import engines
 from mendsim.runs.progress import Progress
 from mendsim.runs.recipe import Recipe
 from mendsim.runs.runner import Request, Runner
+from mendsim.runs.simulation import simulate
 
 distributed = pytest.importorskip("distributed")
 

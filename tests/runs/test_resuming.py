@@ -10,8 +10,9 @@ from contextlib import suppress
 import psutil
 import pytest
 
-from mendsim import InputError, load_result, simulate
+from mendsim import InputError, load_result
 from mendsim.runs.checkpoint import Checkpoint
+from mendsim.runs.simulation import simulate
 
 
 def wait_until(condition, seconds=120):

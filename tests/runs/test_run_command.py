@@ -52,6 +52,12 @@ def test_a_name_is_printed_as_text(cli, shop_file):
     assert "[b]/year" in out
 
 
+def test_a_quoted_name_in_a_setting_may_hold_an_equals_sign(cli, shop_file):
+    shop_file.write_text(shop_file.read_text().replace("equipment.pump", 'equipment."=pump"'))
+    found = cli("run", shop_file, "--set", 'equipment."=pump".count=0', "--json").json
+    assert found["metrics"]["equipment.=pump.failures"]["mean"] == 0
+
+
 def test_trace_is_saved_under_out(cli, shop_file, shop, tmp_path):
     assert cli("run", shop_file, "--trace-replication", 3, "--out", tmp_path / "out").code == 0
     assert load_result(tmp_path / "out").trace.equals(simulate(shop, trace=3).trace)

@@ -3,13 +3,14 @@ import itertools
 import numpy as np
 import pytest
 
-from mendsim import InputError, simulate
+from mendsim import InputError
 from mendsim.processes.engine import replicate
 from mendsim.runs import runner as running
 from mendsim.runs.chunks import Piece, cut
 from mendsim.runs.engines import choose_engine
 from mendsim.runs.recipe import Recipe
 from mendsim.runs.runner import Request, Runner
+from mendsim.runs.simulation import simulate
 from mendsim.scenario.planning import build_plan
 
 

@@ -5,11 +5,12 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from mendsim import InputError, load, load_result, simulate
+from mendsim import InputError, load, load_result
 from mendsim.runs.archive import read_archive
 from mendsim.runs.folder import Folder
 from mendsim.runs.recipe import Recipe
 from mendsim.runs.runner import Runner
+from mendsim.runs.simulation import simulate
 
 SAMPLE = Path(__file__).parent / "format_1"
 

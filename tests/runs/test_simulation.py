@@ -4,7 +4,8 @@ import statistics
 import pandas as pd
 import pytest
 
-from mendsim import InputError, Scenario, simulate
+from mendsim import InputError, Scenario
+from mendsim.runs.simulation import simulate
 
 
 def test_means_and_percentiles_are_those_of_the_replications(shop):

@@ -7,6 +7,7 @@ def sweep(scenario: ScenarioArgument, vary: ..., *, shared: Shared) -> None:
 """
 
 import inspect
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
 from functools import wraps
@@ -25,6 +26,7 @@ if TYPE_CHECKING:
     from mendsim.studies.study import Study
 
 INTERRUPTED = 130
+_SETTING = re.compile(r"""((?:"(?:[^"\\]|\\.)*"|'[^']*'|[^="'])*)=(.*)""", re.DOTALL)
 
 ScenarioArgument = Annotated[
     str, typer.Argument(metavar="SCENARIO", help="A scenario file, or a shipped scenario's name.")
@@ -148,10 +150,16 @@ def finish(shared: Shared, found: Found, show: Callable[[Found], None]) -> None:
         note(f"Saved in {shared.out}. The report is {report}")
 
 
+def split_setting(text: str) -> tuple[str, str, str]:
+    """Like `text.partition("=")`, but a quoted name in the path may have an `=` of its own."""
+    found = _SETTING.fullmatch(text)
+    return (found[1], "=", found[2]) if found else text.partition("=")
+
+
 def _read_settings(settings: Sequence[str]) -> dict[str, Any]:
-    wrong = [text for text in settings if "=" not in text]
+    pairs = [split_setting(text) for text in settings]
+    wrong = [path for path, equals, _ in pairs if not equals]
     if wrong:
         example = "expected PATH=VALUE, as in crews.repair.count=3."
         raise InputError(*(f"--set {text}: {example}" for text in wrong))
-    pairs = (text.partition("=") for text in settings)
     return {path.strip(): value.strip() for path, _, value in pairs}

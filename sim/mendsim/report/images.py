@@ -3,9 +3,11 @@
 import base64
 import io
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
-import matplotlib
+from matplotlib import style
 from matplotlib.figure import Figure
 
 from mendsim.report.figures.narrow import narrow
@@ -24,6 +26,14 @@ class Image(NamedTuple):
     phone: str | None
 
 
+@contextmanager
+def page_style() -> Iterator[None]:
+    """For making and embedding a page's figures, whatever style the user has set elsewhere."""
+    with style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
 def embedded(figure: Figure) -> Image:
     """This uses the figure up."""
     source, inches = _address(figure), figure.get_figwidth()
@@ -34,9 +44,7 @@ def embedded(figure: Figure) -> Image:
 
 def _address(figure: Figure) -> str:
     drawing = io.StringIO()
-    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(drawing, format="svg", metadata={"Date": None, "Creator": None})
+    figure.savefig(drawing, format="svg", metadata={"Date": None, "Creator": None})
     # XML has no way to write these two.
     text = drawing.getvalue().translate(dict.fromkeys((0xFFFE, 0xFFFF), 0xFFFD))
     return f"data:image/svg+xml;base64,{base64.b64encode(text.encode(errors='replace')).decode()}"

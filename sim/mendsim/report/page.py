@@ -1,24 +1,27 @@
 """The report as one HTML page that asks for nothing else."""
 
 import re
+from collections.abc import Iterator
 from functools import cache
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from mendsim.report import repeating
-from mendsim.report.contents import chapters
-from mendsim.report.images import embedded
+from mendsim.report.contents import Chapter, map_chapter
+from mendsim.report.images import embedded, page_style
+from mendsim.report.run_chapters import run_chapters
 from mendsim.runs import overview
 from mendsim.runs.archive import Archive
 from mendsim.runs.result import Result
 from mendsim.studies.study import Study
 from mendsim.wording import printable
 
-_MOST_ROWS = 100
-_LONGEST_WORD = 16
-_PIECE = re.compile(rf"\s*\S{{1,{_LONGEST_WORD}}}?(?:[._](?!\d)|\s+|$)|\s*\S{{{_LONGEST_WORD}}}")
-_KINDS = {
+_MOST_ROWS = 200
+# A long path is folded after its dots, and any other very long word wherever it must be.
+_LONG_PATH, _LONG_WORD = re.compile(r"\S{20,}"), re.compile(r"[^\s.-]{24}(?=\S)")
+_FOLD = "\0"
+KINDS = {
     "run": "Simulation",
     "compare": "Comparison",
     "sweep": "Sweep",
@@ -28,16 +31,18 @@ _KINDS = {
 }
 
 
+@page_style()
 def page(found: Result | Study, archive: Archive) -> bytes:
     scenarios = list(repeating.given_scenarios(archive.recipe).values())
     names = dict.fromkeys(scenario.name for scenario in scenarios)
+    chapters = [*_own_chapters(found, archive), map_chapter(scenarios)]
     text = _template().render(
-        kind=_KINDS[archive.recipe.command],
+        kind=KINDS[archive.recipe.command],
         title=" against ".join(names) or "The built-in suite",
         description=scenarios[0].description if len(names) == 1 else None,
         finding=found.finding,
         warnings=found.warnings,
-        chapters=chapters(found, archive),
+        chapters=[each for each in chapters if each.pictures or each.tables],
         most_rows=_MOST_ROWS,
         extent=extent(found),
         version=archive.version,
@@ -52,11 +57,22 @@ def extent(found: Result | Study) -> str:
     return overview.headline(found) if isinstance(found, Result) else found.headline()
 
 
-def _breakable(cell: str) -> Markup:
-    """A table's cell, which may be folded in a long path or name, but never in a number."""
-    text = printable(cell).replace("± ", "±\N{NO-BREAK SPACE}")
-    pieces = _PIECE.findall(text) if re.search(r"[^\s\d,]{13}", text) else [text]
-    return Markup("<wbr>").join(pieces)
+def _own_chapters(found: Result | Study, archive: Archive) -> Iterator[Chapter]:
+    if isinstance(found, Result):
+        return run_chapters(found, archive.tables.get("timeline"))
+
+    # A plain run should not wait for every study to be imported.
+    from mendsim.report.study_chapters import study_chapters
+
+    return study_chapters(found, archive)
+
+
+def _breakable(text: str) -> Markup:
+    """Text that a narrow screen may fold in a long name, but never in a number."""
+    text = printable(text).replace("± ", "±\N{NO-BREAK SPACE}")
+    text = _LONG_WORD.sub(lambda word: word.group() + _FOLD, text)
+    text = _LONG_PATH.sub(lambda path: re.sub(r"\.(?=\D)", f".{_FOLD}", path.group()), text)
+    return Markup("<wbr>").join(text.split(_FOLD))
 
 
 @cache

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mendsim.errors import InputError
 from mendsim.files import replacing
-from mendsim.report.page import extent, page
+from mendsim.report.page import KINDS, extent, page
 from mendsim.report.repeating import command_line
 from mendsim.runs.archive import Archive, damaged, read_archive
 from mendsim.runs.folder import MANIFEST, REPORT, SUMMARY, Folder
@@ -29,10 +29,14 @@ def write_report(
     path = Path(folder).expanduser()
     path = path.parent if path.name == SUMMARY else path
     archive = read_archive(path)
+    if archive.recipe.command not in KINDS:
+        raise InputError(
+            f"{path}: holds the results of {archive.recipe.command!r}, which has no report."
+        )
     try:
-        files = _files(_found(archive, path), archive, xlsx)
+        files = _files(saved_results(archive), archive, xlsx)
     except (LookupError, TypeError, ValueError, AttributeError) as error:
-        raise error if isinstance(error, InputError) else damaged(path, error) from error
+        raise damaged(path, error) from error
     return _write(files, path, overwrite)
 
 
@@ -44,7 +48,7 @@ def publish(
     return _write(_files(found, archive, xlsx), Path(folder).expanduser(), overwrite)
 
 
-def _found(archive: Archive, path: Path) -> Result | Study:
+def saved_results(archive: Archive) -> Result | Study:
     command = archive.recipe.command
     if command == "run":
         return result_of(archive)
@@ -52,10 +56,7 @@ def _found(archive: Archive, path: Path) -> Result | Study:
     from mendsim.studies.saved import STUDIES
     from mendsim.studies.validation import Validation
 
-    studies = {**STUDIES, "validate": Validation}
-    if command not in studies:
-        raise InputError(f"{path}: holds the results of {command!r}, which has no report.")
-    return studies[command](archive)
+    return Validation(archive) if command == "validate" else STUDIES[command](archive)
 
 
 def _files(found: Result | Study, archive: Archive, xlsx: bool) -> dict[str, bytes]:

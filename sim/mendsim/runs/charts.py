@@ -1,15 +1,14 @@
 """Feeding a run's charts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pandas as pd
 
 from mendsim.report.figures.site_map import Line, Point, map_figure
 from mendsim.report.figures.timeline import Panel, Steps, timeline_figure
 from mendsim.rules.calendar import YEAR, month_start
-from mendsim.scenario.schema import Scenario
+from mendsim.scenario.schema import Equipment, Scenario
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -64,10 +63,13 @@ def _sites(scenario: Scenario) -> dict[str, list[str | None]]:
     return {
         "crew base": [crew.site for crew in scenario.crews.values() if crew.count],
         "depot": [each.site for part in scenario.parts.values() for each in part.depots.values()],
-        "equipment": [
-            site for each in groups for site in (each.sites or [each.site])[: each.count]
-        ],
+        "equipment": [site for each in groups for site in _stands(each)],
     }
+
+
+def _stands(group: Equipment) -> Sequence[str | None]:
+    sites: Sequence[str | None] = group.sites or []
+    return (sites or [group.site])[: group.count]
 
 
 def _position(scenario: Scenario, site: str | None) -> Point:
@@ -82,21 +84,12 @@ def _panels(scenario: Scenario, timeline: pd.DataFrame) -> Iterator[Panel]:
         steps = rows["hour"].to_numpy(), rows["level"].to_numpy()
         found.setdefault(str(series), {})[str(name)] = steps
     yield Panel("Equipment down", "units", found["down"], look="trouble")
-    begun = found["under_way"][""]
-    jobs = {"waiting": _sum(found["waiting"][""], begun), "under way": begun}
+    jobs = {"under way": found["under_way"][""], "waiting": found["waiting"][""]}
     yield Panel("Open jobs", "jobs", jobs)
-    for name, busy in found.get("busy", {}).items():
-        areas = {"travel, delays": busy, "work": found["working"][name]}
+    for name, working in found.get("working", {}).items():
+        areas = {"work": working, "travel, delays": found["travelling"][name]}
         yield Panel(f"Crew: {name}", "busy", areas, scenario.crews[name].count)
     for name, closed in found.get("closed", {}).items():
         yield Panel(f"Weather closed: {name}", "", {name: closed}, 1, "weather")
     for name, stock in found.get("stock", {}).items():
         yield Panel(f"In stock: {name}", "parts", {name: stock}, look="stock")
-
-
-def _sum(first: Steps, second: Steps) -> Steps:
-    hours = np.union1d(first[0], second[0])
-    one, other = (
-        levels[np.searchsorted(times, hours, side="right") - 1] for times, levels in (first, second)
-    )
-    return hours, one + other

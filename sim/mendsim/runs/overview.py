@@ -3,8 +3,6 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 
-import pandas as pd
-
 from mendsim.runs.display import Section
 from mendsim.runs.result import Result, breakdown
 from mendsim.runs.statistics import SHARE, Estimate
@@ -153,8 +151,7 @@ def _numbers(result: Result, name: str) -> list[float | None]:
     if found.mean is not None and found.low is not None and found.high is not None:
         # A share's interval may be cut short on one side.
         reach = max(found.high - found.mean, found.mean - found.low)
-    spread = result.metrics.loc[[name], ["p10", "p50", "p90"]].iloc[0]
-    return [found.mean, reach, *(None if pd.isna(value) else float(value) for value in spread)]
+    return [found.mean, reach, *(result._rows[name][key] for key in ("p10", "p50", "p90"))]
 
 
 def _cells(result: Result, name: str) -> list[str]:

@@ -66,6 +66,10 @@ class Result:
         return finding(self)
 
     @cached_property
+    def _rows(self) -> dict[str, dict[str, Any]]:
+        return _plain(self.metrics)
+
+    @cached_property
     def _timeline(self) -> pd.DataFrame:
         if self._saved_timeline is not None:
             return self._saved_timeline
@@ -76,7 +80,7 @@ class Result:
         if metric not in self:
             hint = did_you_mean(str(metric), self.metrics.index)
             raise InputError(f"There is no metric {metric!r}.{hint}")
-        row = _plain(self.metrics.loc[[metric]])[metric]
+        row = self._rows[metric]
         return Estimate(row["mean"], row["stderr"], row["low"], row["high"], row["unit"])
 
     def __contains__(self, metric: object) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -45,11 +46,7 @@ def timeline(scenario: Scenario, trace: Tracer) -> pd.DataFrame:
     if small and len(raised) > _JOBS_SHOWN:
         end = min(end, max(start + _SHORTEST_HOURS, raised[_JOBS_SHOWN]))
     history = _History(plan, rows[rows[:, 0] < end], start)
-    table = [
-        (series, name, hour, level)
-        for series, name, times, levels in history.levels()
-        for hour, level in zip(*_steps(times, levels, start, end), strict=True)
-    ]
+    table = [row for panel in history.panels() for row in _rows(panel, start, end)]
     return pd.DataFrame(table, columns=list(COLUMNS)).astype(COLUMNS)
 
 
@@ -68,30 +65,32 @@ class _History:
         self.event, self.unit, self.kind, self.subject = rows[:, 1:5].astype(np.int64).T
         self.shown = self.hours >= start
 
-    def levels(self) -> Iterator[Levels]:
-        names = self.plan.names
-        yield self._level("down", "", self._changes([events.DOWN], [events.UP]))
-        waits = self._spells([events.RAISED, events.INTERRUPTED], [events.TAKEN, events.CANCELLED])
-        yield self._level("waiting", "", waits[0])
+    def panels(self) -> Iterator[list[Levels]]:
+        """The levels, with those that are drawn as one stack together."""
+        names, level = self.plan.names, self._level
+        yield [level("down", "", self._changes([events.DOWN], [events.UP]))]
         ends = [events.DONE, events.INTERRUPTED, events.CANCELLED]
-        yield self._level("under_way", "", self._spells([events.TAKEN], ends)[0])
+        waits = self._spells([events.RAISED, events.INTERRUPTED], [events.TAKEN, events.CANCELLED])
+        begun = self._spells([events.TAKEN], ends)
+        yield [level("under_way", "", begun[0]), level("waiting", "", waits[0])]
         busy = self._changes([events.TAKEN], [events.BACK, events.INTERRUPTED])
         working, crew = self._spells([events.WORKING], [events.PAUSED, *ends])
         for index in self._liveliest(busy, self.subject, len(names.crews)):
-            yield self._level("busy", names.crews[index], busy * (self.subject == index))
-            yield self._level("working", names.crews[index], working * (crew == index))
+            name, at_work = names.crews[index], working * (crew == index)
+            otherwise = busy * (self.subject == index) - at_work
+            yield [level("working", name, at_work), level("travelling", name, otherwise)]
         closed = self._changes([events.CLOSED], [events.OPENED])
         for index in self._liveliest(closed, self.subject, len(names.weathers)):
-            yield self._level("closed", names.weathers[index], closed * (self.subject == index))
+            yield [level("closed", names.weathers[index], closed * (self.subject == index))]
         moves, part = self._stock()
         for index in self._liveliest(moves, part, len(names.parts)):
-            yield self._level("stock", names.parts[index], moves * (part == index))
+            yield [level("stock", names.parts[index], moves * (part == index))]
 
     def _level(self, series: str, name: str, changes: Floats) -> Levels:
         return series, name, self.hours[changes != 0], np.cumsum(changes[changes != 0])
 
     def _changes(self, up: Sequence[int], down: Sequence[int]) -> Floats:
-        return np.isin(self.event, up).astype(float) - np.isin(self.event, down)
+        return np.where(np.isin(self.event, down), -1.0, np.isin(self.event, up))
 
     def _spells(self, opening: Sequence[int], closing: Sequence[int]) -> tuple[Floats, Indices]:
         """+1 where a job enters a state and -1 where it leaves; and the subject as it entered."""
@@ -120,13 +119,26 @@ class _History:
         return sorted(np.argsort(-changed, kind="stable")[:MOST_NAMES].tolist())
 
 
+def _rows(panel: Sequence[Levels], start: float, end: float) -> Iterator[tuple[Any, ...]]:
+    steps = [_steps(times, levels, start, end) for _, _, times, levels in panel]
+    # All or none, or a stack could rise above what there ever was at one time.
+    if any(len(hours) > MOST_STEPS + 1 for hours, _ in steps):
+        steps = [_averaged(*each) for each in steps]
+    for (series, name, _, _), own in zip(panel, steps, strict=True):
+        yield from ((series, name, hour, level) for hour, level in zip(*own, strict=True))
+
+
 def _steps(times: Floats, levels: Floats, start: float, end: float) -> tuple[Floats, Floats]:
     """The level from each hour on. The last row only marks the end."""
     hours = np.unique([start, *times[times > start], end])
     held = np.append(0.0, levels)[np.searchsorted(times, hours, side="right")]
-    if len(hours) <= MOST_STEPS + 1:
-        return hours, held
-    edges = np.linspace(start, end, MOST_STEPS + 1)
+    # Changes at one instant may cancel out.
+    changed = np.append(np.diff(held[:-1], prepend=np.inf) != 0, True)
+    return hours[changed], held[changed]
+
+
+def _averaged(hours: Floats, held: Floats) -> tuple[Floats, Floats]:
+    edges = np.linspace(hours[0], hours[-1], MOST_STEPS + 1)
     area = np.interp(edges, hours, np.append(0.0, np.cumsum(held[:-1] * np.diff(hours))))
     means = (np.diff(area) / np.diff(edges)).round(6)
     return edges, np.append(means, means[-1])

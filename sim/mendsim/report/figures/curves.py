@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mendsim.report.figures.narrow import fit_legend
 from mendsim.report.figures.style import GREY, PALETTE, RED, label, new_figure
 
 if TYPE_CHECKING:
@@ -77,6 +78,7 @@ def curve_chart(
         axes.set_ylim(least - 0.05 * (y_top - least), y_top)
     if len(series) + len(marks) + len(spans) > 1:
         axes.legend(frameon=False, fontsize="small")
+        fit_legend(figure)
     return figure
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
+from mendsim.report.figures.narrow import fit_legend
 from mendsim.report.figures.style import PALETTE, label, new_figure
 from mendsim.wording import number
 
@@ -52,6 +53,7 @@ def effects_chart(
     axes.xaxis.set_major_formatter(lambda value, _: number(round(value, 12), 6))
     if len(series) > 1:
         figure.legend(frameon=False, fontsize="small", loc="outside upper right", ncols=2)
+        fit_legend(figure)
     return figure
 
 

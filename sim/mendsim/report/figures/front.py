@@ -28,8 +28,11 @@ def front_chart(
     looks = (("o", RED, 10), ("D", GREEN, 6), ("s", "black", 5))
     for (name, option), (shape, colour, size) in zip(marked.items(), looks, strict=False):
         _draw(axes, [option], name, shape, colour, size)
+    left, right = axes.get_xlim()
     for limit in limits:
-        axes.axvline(100 * limit, color=GREY, linestyle="--", linewidth=1, label="required")
+        # A limit far from every plan would squeeze them all into one upright line.
+        if abs(100 * limit - (left + right) / 2) < 3 * (right - left):
+            axes.axvline(100 * limit, color=GREY, linestyle="--", linewidth=1, label="required")
     axes.set(
         xlabel="Availability (%)",
         ylabel=label(f"{cost_label},\n95% intervals of the gap to the best"),

@@ -17,7 +17,10 @@ def months_figure(amounts: Sequence[float | None], y_label: str) -> "Figure":
     axes.bar(range(12), [amount or 0.0 for amount in amounts], color=ORANGE)
     for month, amount in enumerate(amounts):
         if amount is None:
-            axes.text(month, 0, " not measured", rotation=90, ha="center", va="bottom", size=8)
+            place = axes.get_xaxis_transform()
+            axes.text(
+                month, 0.03, "not measured", transform=place, rotation=90, ha="center", size=8
+            )
     axes.set_xticks(range(12), MONTH_NAMES, rotation=90)
     axes.set(xlabel="Month", ylabel=label(y_label), ylim=(0, None), xlim=(-0.7, 11.7))
     axes.grid(axis="x", visible=False)

@@ -1,4 +1,4 @@
-"""Refitting any figure to the width of a phone, with its text at full size."""
+"""Refitting a figure to a phone, or a legend to its figure, with the text at full size."""
 
 import re
 import textwrap
@@ -9,15 +9,23 @@ from mendsim.report.figures.style import SMALL
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from matplotlib.legend import Legend
 
 # In characters, and in inches for a line of text.
-_ROW_NAME, _AXIS_LABEL, _LEGEND_LINE, _LINE = 20, 34, 46, 0.15
+_ROW_NAME, _AXIS_LABEL, _LEGEND_AN_INCH, _LINE = 20, 34, 11.5, 0.15
 
 
 def narrow(figure: "Figure") -> None:
     """Wrap long names and labels, and add the height that this takes."""
-    extra = sum(map(_wrap_axes, figure.axes)) + _stack_legends(figure)
-    figure.set_size_inches(SMALL, figure.get_figheight() + extra)
+    figure.set_size_inches(SMALL, figure.get_figheight() + sum(map(_wrap_axes, figure.axes)))
+    _stack_legends(figure)
+
+
+def fit_legend(figure: "Figure") -> None:
+    """Move a legend of long names above the axes, where there is room for it."""
+    names = [text.get_text() for legend in _legends(figure) for text in legend.get_texts()]
+    if max(map(len, names), default=0) > _AXIS_LABEL:
+        _stack_legends(figure)
 
 
 def wrapped(text: str, width: int) -> str:
@@ -46,27 +54,35 @@ def _wrap_axes(axes: "Axes") -> float:
     title = wrapped(axes.get_xlabel(), _AXIS_LABEL - 8 * wide_names)
     lines += title.count("\n") - axes.get_xlabel().count("\n")
     axes.set_xlabel(title)
-    if len(axes.get_xticklabels()) > 4 and not isinstance(
-        axes.xaxis.get_major_locator(), FixedLocator
-    ):
-        _thin_ticks(axes)
-    return _LINE * lines
+    return _LINE * (lines + _space_ticks(axes))
 
 
-def _thin_ticks(axes: "Axes") -> None:
-    from matplotlib.ticker import MaxNLocator
+def _space_ticks(axes: "Axes") -> float:
+    """Fewer numbers along the bottom, or names on end. Gives the lines of height that it takes."""
+    from matplotlib.ticker import FixedLocator, MaxNLocator
 
-    if isinstance(locator := axes.xaxis.get_major_locator(), MaxNLocator):
-        longest = max(len(text.get_text()) for text in axes.get_xticklabels())
-        locator.set_params(nbins=3 if longest > 5 else 5)
+    locator = axes.xaxis.get_major_locator()
+    lengths = [len(text.get_text()) for text in axes.get_xticklabels()]
+    if isinstance(locator, MaxNLocator) and len(lengths) > 4:
+        locator.set_params(nbins=3 if max(lengths) > 5 else 5)
+    elif isinstance(locator, FixedLocator) and len(lengths) * max(lengths, default=0) > _ROW_NAME:
+        axes.tick_params(axis="x", labelrotation=90)
+        return max(lengths) / 2
+    return 0.0
 
 
-def _stack_legends(figure: "Figure") -> float:
+def _legends(figure: "Figure") -> list["Legend"]:
+    inside = figure.axes[0].get_legend() if len(figure.axes) == 1 else None
+    return [*figure.legends, inside] if inside else list(figure.legends)
+
+
+def _stack_legends(figure: "Figure") -> None:
     """Set each legend above the figure again, in as many columns as there is room for."""
-    lines = 0
-    for legend in list(figure.legends):
-        names = [wrapped(text.get_text(), _LEGEND_LINE) for text in legend.get_texts()]
-        columns = max(1, min(len(names), _LEGEND_LINE // (max(map(len, names), default=0) + 5)))
+    lines, room = 0, int(_LEGEND_AN_INCH * figure.get_figwidth())
+    for legend in _legends(figure):
+        names = [wrapped(text.get_text(), room - 5) for text in legend.get_texts()]
+        columns = max(1, min(len(names), room // (max(map(len, names), default=0) + 5)))
+        lines -= legend in figure.legends
         legend.remove()
         figure.legend(
             [handle for handle in legend.legend_handles if handle is not None],
@@ -76,5 +92,5 @@ def _stack_legends(figure: "Figure") -> float:
             loc="outside upper center",
             ncols=columns,
         )
-        lines += -(-len(names) // columns) - 1 + sum(name.count("\n") for name in names)
-    return 1.3 * _LINE * lines
+        lines += -(-len(names) // columns) + sum(name.count("\n") for name in names)
+    figure.set_figheight(figure.get_figheight() + 1.3 * _LINE * lines)

@@ -88,18 +88,22 @@ class _Names(Artist):
             self._texts.append(text)
 
     def draw(self, renderer: RendererBase) -> None:
-        reach = renderer.points_to_pixels(8.0)
-        spots = (self._axes.transData.transform(text.xy) for text in self._texts)
-        taken = [Bbox([spot - reach, spot + reach]) for spot in spots]
+        pixels = float(np.asarray(renderer.points_to_pixels(1.0)))
+        taken = [
+            Bbox([spot, spot]).padded(0.8 * pixels * marks.get_markersize())
+            for marks in self._axes.lines
+            if marks.get_label() in _MARKS
+            for spot in self._axes.transData.transform(marks.get_xydata())
+        ]
         for text in self._texts:
             text.set_visible(True)
             for x, y in _SIDES:
-                text.set(position=(12 * x, 11 * y), ha=("center", "left", "right")[x])
+                text.set(position=(13 * x, 11.5 * y), ha=("center", "left", "right")[x])
                 text.set_verticalalignment("bottom" if y > 0 else "top" if y else "center")
                 box = text.get_window_extent(renderer)
                 inside = all(self._axes.bbox.contains(*corner) for corner in box.get_points())
                 if inside and not box.count_overlaps(taken):
-                    taken.append(box.padded(reach / 4))
+                    taken.append(box.padded(2 * pixels))
                     text.draw(renderer)
                     break
             text.set_visible(False)

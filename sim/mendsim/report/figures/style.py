@@ -28,7 +28,9 @@ def label(text: str) -> str:
 
 
 def shortened(name: str, longest: int) -> str:
-    return name if len(name) <= longest else name[: longest - 1] + "…"
+    """Cut in the middle, since long names often differ only at one end."""
+    half = (longest - 1) // 2
+    return name if len(name) <= longest else f"{name[:half]}…{name[-half:]}"
 
 
 def in_multiples(axis: "Axis", largest: float) -> str:
@@ -56,6 +58,9 @@ def new_figure(
         axes.spines[["top", "right"]].set_visible(False)
         axes.grid(color="#E4E4E4", linewidth=0.6)
         axes.set_axisbelow(True)
+        # A user's names can be longer than the figure is wide.
+        axes.xaxis.label.set_wrap(True)
+        axes.yaxis.label.set_wrap(True)
     return figure, panels
 
 

@@ -1,5 +1,6 @@
 """Levels over time, in panels that share one clock."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
@@ -29,7 +30,7 @@ _CLOCKS = (("years", 8760.0), ("days", 24.0), ("hours", 1.0))
 
 
 class Panel(NamedTuple):
-    """Each of `areas` is drawn over those before it. `top` is the most that there can be."""
+    """The `areas` are stacked. `top` is the most that there can be."""
 
     title: str
     unit: str
@@ -38,7 +39,7 @@ class Panel(NamedTuple):
     look: Literal["trouble", "effort", "weather", "stock"] = "effort"
 
 
-_COLOURS = {"trouble": (RED,), "effort": (ORANGE, BLUE), "weather": (GREY,), "stock": (GREEN,)}
+_COLOURS = {"trouble": (RED,), "effort": (BLUE, ORANGE), "weather": (GREY,), "stock": (GREEN,)}
 
 
 def timeline_figure(panels: Sequence[Panel]) -> "Figure":
@@ -59,27 +60,26 @@ def timeline_figure(panels: Sequence[Panel]) -> "Figure":
 
 
 def _draw(axes: "Axes", panel: Panel, size: float) -> None:
-    for (name, (hours, levels)), colour in zip(
-        panel.areas.items(), _COLOURS[panel.look], strict=False
+    hours = np.unique(np.concatenate([times for times, _ in panel.areas.values()]))
+    edges, floor = np.repeat(hours / size, 2)[1:-1], np.zeros(2 * len(hours) - 2)
+    for colour, (name, (times, levels)) in zip(
+        _COLOURS[panel.look], panel.areas.items(), strict=False
     ):
+        held = np.repeat(levels[np.searchsorted(times, hours[:-1], side="right") - 1], 2)
         # Outlined, or a job of an hour in a window of years could not be seen.
         axes.fill_between(
-            hours / size,
-            levels,
-            where=(levels > 0) | (np.roll(levels, 1) > 0),
-            step="post",
-            color=colour,
-            linewidth=0.4,
-            label=name,
+            edges, floor, floor + held, where=held > 0, color=colour, lw=0.4, label=name
         )
-    top = max(panel.top, *(levels.max() for _, levels in panel.areas.values())) or 1
+        floor = floor + held
+    top = max(panel.top, round(floor.max(), 5)) or 1
+    top = math.ceil(top) if top > 1 else top
     axes.set_ylim(0, top * 1.04)
-    axes.set_yticks([0, float(f"{top:.3g}") if top % 1 else top])
-    axes.yaxis.set_major_formatter(lambda value, _: number(value, 7))
+    axes.set_yticks([0, top])
+    axes.yaxis.set_major_formatter(lambda value, _: number(value, 2))
     if panel.look == "weather":
         axes.set_yticks([])
     axes.set_ylabel(panel.unit, fontsize="small")
-    axes.set_title(label(shortened(panel.title, 34)), loc="left", fontsize="small", pad=4)
+    axes.set_title(label(shortened(panel.title, 30)), loc="left", fontsize="small", pad=4)
     if len(panel.areas) > 1:
         axes.legend(
             loc="lower right",

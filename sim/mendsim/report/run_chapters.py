@@ -1,0 +1,118 @@
+"""What the report of a run shows."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from mendsim.report.contents import Chapter, Picture
+from mendsim.runs import overview
+from mendsim.runs.display import Section
+from mendsim.runs.result import Result, breakdown
+from mendsim.runs.timeline import MOST_NAMES
+from mendsim.scenario.schema import Scenario
+
+_MOST_MEMBERS = 12
+# For each table of a scenario: its title, the measure that ranks its members, and the columns.
+_MEMBERS = {
+    "systems": (
+        "System",
+        ("availability", "least available"),
+        {
+            "availability": "availability",
+            "outages": "outages a year",
+            "shortfall": "capacity short",
+        },
+    ),
+    "equipment": (
+        "Equipment",
+        ("down_units", "with most units down"),
+        {
+            "availability": "availability",
+            "failures": "failures a year",
+            "planned_jobs": "planned jobs a year",
+        },
+    ),
+    "crews": (
+        "Crew",
+        ("utilisation", "busiest"),
+        {"utilisation": "time busy", "wait": "hours a job queues"},
+    ),
+    "transport": (
+        "Transport",
+        ("weather_wait", "most delayed"),
+        {"delayed": "departures held by weather", "weather_wait": "hours held, a departure"},
+    ),
+    "parts": (
+        "Part",
+        ("shortages", "most often short"),
+        {"demand": "needed a year", "fill_rate": "found on a shelf", "on_hand": "mean stock"},
+    ),
+}
+
+
+def run_chapters(result: Result, timeline: pd.DataFrame | None) -> Iterator[Chapter]:
+    yield Chapter("Cost", list(_cost_pictures(result)))
+    yield Chapter("Downtime", list(_downtime_pictures(result)))
+    yield Chapter(
+        "The numbers",
+        tables=[_totals(result), *_member_tables(result)],
+        note="± gives the 95% interval of a mean. One replication in ten falls below P10, and"
+        " one in ten above P90. A dash stands for what cannot be known.",
+    )
+    if timeline is not None and not timeline.empty:
+        caption = _timeline_caption(result.scenario, timeline)
+        picture = Picture("A stretch of the first replication", result.plot("timeline"), caption)
+        yield Chapter("One history", [picture])
+
+
+def _cost_pictures(result: Result) -> Iterator[Picture]:
+    if breakdown(result, "cost"):
+        yield Picture("Cost by kind", result.plot("cost"), "Kinds that cost nothing are left out.")
+        costs = result.replications["cost.total"]
+        if costs.max() - costs.min() > 1e-9 * abs(costs.max()):
+            horizon = result.scenario.run.horizon
+            caption = f"Each replication's yearly cost, as a mean over {horizon}."
+            caption += " Single years vary more." if horizon > 8760 else ""
+            yield Picture("The spread of yearly cost", result.plot("spread"), caption)
+
+
+def _downtime_pictures(result: Result) -> Iterator[Picture]:
+    if breakdown(result, "downtime"):
+        caption = "A unit-hour is one unit down for one hour."
+        yield Picture("Where downtime goes", result.plot("downtime"), caption)
+        caption = "The mean for each calendar month. A longer month has more hours to lose."
+        yield Picture("Downtime by month", result.plot("months"), caption)
+
+
+def _timeline_caption(scenario: Scenario, timeline: pd.DataFrame) -> str:
+    caption = "An example, not an average. A job waits for its part or its crew."
+    if timeline["hour"].min() < scenario.run.warmup:
+        caption += " It begins in the warm-up."
+    if (timeline["level"] % 1 != 0).any():
+        caption += " Levels that change too often to draw are averaged over short steps."
+    if max(len(scenario.crews), len(scenario.weather), len(scenario.parts)) > MOST_NAMES:
+        caption += f" At most {MOST_NAMES} crews, weathers and parts are shown: the most active."
+    return caption
+
+
+def _totals(result: Result) -> Section:
+    """The command's own table, less the median, so that it fits a phone."""
+    whole, median = overview.overview(result), overview.HEADER.index("P50")
+    header, *rows = ([*row[:median], *row[median + 1 :]] for row in (whole.header, *whole.rows))
+    return Section("", header, rows)
+
+
+def _member_tables(result: Result) -> Iterator[Section]:
+    means = result.metrics["mean"].fillna(0).to_dict()
+    for table, (title, (rank, chosen), columns) in _MEMBERS.items():
+        names, sign = list(getattr(result.scenario, table)), 1 if rank == "availability" else -1
+        heading = ""
+        if len(names) > _MOST_MEMBERS:
+            heading = f"The {_MOST_MEMBERS} {chosen}, of {len(names):,}; metrics.csv has them all."
+            names.sort(key=lambda name: sign * means[f"{table}.{name}.{rank}"])
+        rows = [
+            [name, *(overview.give_or_take(result, f"{table}.{name}.{key}") for key in columns)]
+            for name in names[:_MOST_MEMBERS]
+        ]
+        if rows:
+            yield Section(heading, [title, *columns.values()], rows)

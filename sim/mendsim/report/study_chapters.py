@@ -1,0 +1,54 @@
+"""What the report of a study shows."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from mendsim.report.contents import Chapter, Picture
+from mendsim.runs.archive import Archive
+from mendsim.runs.display import Section
+from mendsim.studies.study import Study
+from mendsim.studies.sweep_result import Sweep
+from mendsim.studies.validation import Validation
+
+_FIGURES = {
+    "compare": (
+        "Where the difference in cost comes from",
+        "The scenarios met the same luck, so each interval is that of a paired difference."
+        " A bar to the left of 0 is a saving.",
+    ),
+    "sweep": (
+        "The effect of the values tried",
+        "Every point met the same luck, so the shape is surer than the level.",
+    ),
+    "optimise": (
+        "Cost against availability",
+        "The plans that no other plan tried beats on both counts. Lower and further right is"
+        " better.",
+    ),
+    "sensitivity": ("What matters most", "The longer the bar, the more the answer rests on it."),
+    "validate": (
+        "Formula against simulation",
+        "Lines are intervals. A check is inconclusive if its interval crosses the edge of the"
+        " tolerance, or if it rests on too few events.",
+    ),
+}
+
+
+def study_chapters(study: Study, archive: Archive) -> Iterator[Chapter]:
+    command, results = archive.recipe.command, archive.results
+    title, caption = _FIGURES[command]
+    drawn = command != "validate" or results["checks"]
+    pictures = [Picture("", study.plot(), caption)] if drawn else []
+    if isinstance(study, Sweep) and _moves_availability(results):
+        pictures.append(Picture("Availability", study.plot("availability"), ""))
+    yield Chapter(title, pictures)
+    if isinstance(study, Validation) and "scenario" in archive.recipe.scenarios:
+        sections = study.sections(everything=True)
+    else:
+        sections = study.sections()
+    yield Chapter("The numbers", tables=[Section(*each) for each in sections])
+
+
+def _moves_availability(sweep: Mapping[str, Any]) -> bool:
+    shares = {point["metrics"]["availability"]["mean"] for point in sweep["points"]}
+    return sweep["metric"] != "availability" and len(shares - {None}) > 1
