@@ -36,6 +36,8 @@ def compare(
         seed: For all of them; by default the first scenario's.
         options: `jobs`, `engine`, `scheduler`, `out`, `overwrite` and `progress`, as in `simulate`.
     """
+    if any(isinstance(each, list | tuple) for each in scenarios):
+        raise InputError("compare: takes each scenario as an argument: compare(*scenarios).")
     loaded = [resolve(each, replications, seed) for each in scenarios]
     names = [each.name for each in loaded]
     if change and loaded:

@@ -154,6 +154,12 @@ def give_or_take(found: Found, *, change: bool = False) -> str:
     return text if reach(found) in ("-", "0") else f"{text} ± {reach(found)}"
 
 
+def in_prose(found: Found) -> str:
+    """An estimate with its unit, and its interval if it has any width."""
+    text = with_unit(found["mean"], found["unit"])
+    return text if reach(found) in ("-", "0") else f"{text} (± {reach(found)})"
+
+
 def titled(metric: str, unit: str) -> str:
     return metric if unit == SHARE else f"{metric} ({unit})"
 

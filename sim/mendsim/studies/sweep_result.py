@@ -15,7 +15,7 @@ from mendsim.studies.study import (
     amount,
     counted,
     give_or_take,
-    reach,
+    in_prose,
     titled,
     with_unit,
 )
@@ -101,9 +101,8 @@ class Sweep(Study):
         means = {point["metrics"].get(metric, {}).get("mean") for point in self._points}
         if len(means) == 1 and len(self._points) > 1:
             return f"{metric} is {value} at every point."
-        sure = "" if found["low"] is None else f" (± {reach(found)})"
         place = self._in_words(self._points[best]["values"])
-        first = f"{metric} is {self._extreme} at {place}: {value}{sure}."
+        first = f"{metric} is {self._extreme} at {place}: {in_prose(found)}."
         if not tied:
             return first
         others = counted(len(tied), "other point")

@@ -17,6 +17,7 @@ from mendsim.studies.study import (
     counted,
     estimates_table,
     give_or_take,
+    in_prose,
     reach,
     titled,
     with_unit,
@@ -161,7 +162,9 @@ class Optimum(Study):
         best, today = self._results["best"], self._results["today"]
         metric, saving = self._results["metric"], self._results["saving"]
         found = self._results["metrics"][metric]
-        outcome = f"{metric} is {with_unit(found['mean'], found['unit'])} (± {reach(found)})"
+        if found["mean"] is None:
+            return f"No plan could be judged: {metric} had nothing to divide by in any of them."
+        outcome = f"{metric} is {in_prose(found)}"
         changes = {path: value for path, value in best.items() if value != today["values"][path]}
         if not changes:
             return f"Today's plan is the best that was found. Its {outcome}."
@@ -175,7 +178,7 @@ class Optimum(Study):
         if saving["low"] is None or saving["low"] <= 0 <= saving["high"]:
             return f"too close to tell from today's{though}"
         before = today["metrics"][self._results["metric"]]["mean"]
-        size = f"{with_unit(abs(saving['mean']), saving['unit'])} (± {reach(saving)})"
+        size = in_prose(saving).removeprefix("-")
         if before and saving["unit"] != "share":
             size += f", or {abs(saving['mean'] / before):.1%},"
         side = "less" if (saving["mean"] > 0) != self._results["maximise"] else "more"
