@@ -42,7 +42,7 @@ def page(found: Result | Study, archive: Archive) -> bytes:
         description=scenarios[0].description if len(names) == 1 else None,
         finding=found.finding,
         warnings=found.warnings,
-        chapters=[each for each in chapters if each.pictures or each.tables],
+        chapters=[each for each in chapters if each.pictures or each.tables or each.note],
         most_rows=_MOST_ROWS,
         extent=extent(found),
         version=archive.version,

@@ -9,7 +9,7 @@ from mendsim.runs.recipe import Recipe
 from mendsim.scenario.description import describe
 from mendsim.scenario.schema import Scenario
 from mendsim.scenario.writing import as_toml
-from mendsim.studies.factors import TIMES, Scale
+from mendsim.studies.factors import TIMES
 
 # A longer file is left to its copy beside the report.
 _LONGEST_TOML = 100_000
@@ -74,11 +74,18 @@ def _values(factor: Mapping[str, Any]) -> str:
         return ",".join(map(_written, factor["levels"]))
     if factor["shown_in"] == TIMES:
         return f"{100 * (factor['high'] - 1):.12g}%"
-    scale = Scale(factor["unit"], factor["shown_in"], factor["size"])
     mark, values = (
         (",", factor["levels"]) if "levels" in factor else (":", [factor["low"], factor["high"]])
     )
-    return mark.join(_written(scale.write(value)) for value in values)
+    return mark.join(_amount(value, factor) for value in values)
+
+
+def _amount(value: float, factor: Mapping[str, Any]) -> str:
+    """In the unit that people read, unless that would change even the last bit."""
+    short = float(f"{value / factor['size']:.12g}")
+    if short * factor["size"] == value:
+        return f"{_written(short)} {factor['shown_in']}".strip()
+    return f"{_written(value)} {factor['unit']}".strip()
 
 
 def _written(value: Any) -> str:

@@ -59,7 +59,9 @@ def run_chapters(result: Result, timeline: pd.DataFrame | None) -> Iterator[Chap
         note="± gives the 95% interval of a mean. One replication in ten falls below P10, and"
         " one in ten above P90. A dash stands for what cannot be known.",
     )
-    if timeline is not None and not timeline.empty:
+    if timeline is not None and timeline.empty:
+        yield Chapter("One history", note="Too much happens at once to draw a timeline.")
+    elif timeline is not None:
         caption = _timeline_caption(result.scenario, timeline)
         picture = Picture("A stretch of the first replication", result.plot("timeline"), caption)
         yield Chapter("One history", [picture])
