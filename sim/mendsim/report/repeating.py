@@ -1,5 +1,6 @@
 """The inputs behind saved results, and the command line that repeats them."""
 
+import math
 import shlex
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -9,7 +10,6 @@ from mendsim.runs.recipe import Recipe
 from mendsim.scenario.description import describe
 from mendsim.scenario.schema import Scenario
 from mendsim.scenario.writing import as_toml
-from mendsim.studies.factors import TIMES
 
 # A longer file is left to its copy beside the report.
 _LONGEST_TOML = 100_000
@@ -72,12 +72,22 @@ def _options(archive: Archive) -> Iterator[str]:
 def _values(factor: Mapping[str, Any]) -> str:
     if factor["kind"] == "choice":
         return ",".join(map(_written, factor["levels"]))
-    if factor["shown_in"] == TIMES:
-        return f"{100 * (factor['high'] - 1):.12g}%"
+    if percent := _spread(factor):
+        return f"{_written(percent)}%"
     mark, values = (
         (",", factor["levels"]) if "levels" in factor else (":", [factor["low"], factor["high"]])
     )
     return mark.join(_amount(value, factor) for value in values)
+
+
+def _spread(factor: Mapping[str, Any]) -> float | None:
+    """The percentage, if a range reaches equally far to both sides of today's value."""
+    if factor["kind"] != "continuous" or "levels" in factor or not factor["today"]:
+        return None
+    below, above = 1 - factor["low"] / factor["today"], factor["high"] / factor["today"] - 1
+    is_even = math.isclose(below, above, abs_tol=1e-13) and 0 < above < 1
+    percent = float(f"{100 * above:.10g}")
+    return percent if is_even and math.isclose(percent, 100 * above, abs_tol=1e-11) else None
 
 
 def _amount(value: float, factor: Mapping[str, Any]) -> str:
