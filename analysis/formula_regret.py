@@ -1,7 +1,7 @@
 """Where the brigade, spares and interval formulas stop being safe.
 
 Maps the regret that `mendsim.validate` finds, over four ways of leaving the textbook.
-Run it with `python analysis/formula_regret.py`; it takes some minutes.
+Run it with `python analysis/formula_regret.py`; it takes about ten minutes of one core.
 """
 
 import math

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
+from PIL import Image
 
 DOCS = Path(__file__).parents[1] / "docs"
 PAGE = DOCS / "background" / "formula-limits.md"
@@ -28,8 +30,6 @@ def draw_map(
     title: str,
 ) -> None:
     """Each cell is its text and its colour. The first row is drawn lowest."""
-    from matplotlib.colors import to_rgb
-
     axes.imshow(
         [[to_rgb(colour) for _, colour in row] for row in cells], origin="lower", aspect="auto"
     )
@@ -47,7 +47,10 @@ def publish(
     name: str, figure: Figure, header: Sequence[str], rows: Iterable[Sequence[str]]
 ) -> None:
     """Save the figure as NAME.png, and put the table between the page's marks for NAME."""
-    figure.savefig(DOCS / "images" / f"{name}.png", dpi=90)
+    path = DOCS / "images" / f"{name}.png"
+    figure.savefig(path, dpi=90)
+    # A palette makes the file a third of the size.
+    Image.open(path).convert("RGB").quantize(128).save(path, optimize=True)
     lines = [f"| {' | '.join(cells)} |" for cells in (header, *rows)]
     table = "\n".join([lines[0], "|" + "---|" * len(header), *lines[1:]])
     marks = re.compile(f"(?<=<!-- {name} -->\n).*?(?=<!-- end -->)", re.DOTALL)

@@ -1,7 +1,7 @@
 """The schedule formula, for a system whose units are overhauled in turn."""
 
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mendsim import formulas
 from mendsim.scenario.keys import dotted
@@ -32,7 +32,7 @@ def of_system(survey: Survey, name: str) -> Iterator[Application]:
     gaps = [turn.start - end for turn, end in zip(turns, before, strict=True)]
     if min(gaps) < -1e-9 * cycle:
         return
-    objects = [
+    objects: list[dict[str, Any]] = [
         {
             "life": mode.life,
             "repair": mode.stop,

@@ -62,7 +62,7 @@ def of_reordered(demand: Demand) -> Iterator[Application]:
         dotted(("parts", demand.name)),
         figures,
         broken,
-        measures=[backorders, fill_rate],
+        measures=[backorders, demand.metric("shortages")],
         choices=[_choose(demand, depot, levels, serve) for depot in depots],
     )
 
