@@ -1,6 +1,5 @@
 """The inputs behind saved results, and the command line that repeats them."""
 
-import math
 import shlex
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -85,9 +84,9 @@ def _spread(factor: Mapping[str, Any]) -> float | None:
     if factor["kind"] != "continuous" or "levels" in factor or not factor["today"]:
         return None
     below, above = 1 - factor["low"] / factor["today"], factor["high"] / factor["today"] - 1
-    is_even = math.isclose(below, above, abs_tol=1e-13) and 0 < above < 1
+    is_even = abs(below - above) < 1e-13 and 0 < above < 1
     percent = float(f"{100 * above:.10g}")
-    return percent if is_even and math.isclose(percent, 100 * above, abs_tol=1e-11) else None
+    return percent if is_even and abs(percent - 100 * above) < 1e-11 else None
 
 
 def _amount(value: float, factor: Mapping[str, Any]) -> str:
