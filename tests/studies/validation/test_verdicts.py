@@ -43,6 +43,7 @@ def test_an_event_that_has_not_happened_yet_is_no_evidence():
     assert verdict([0] * 50, 0.001, by_chance=False) == "differs"
 
 
-def test_the_risks_of_all_checks_and_looks_add_up_to_no_more_than_the_whole():
-    spent = sum(30 * (1 - confidence_at(look, 30)) for look in range(1, 1000))
-    assert 0.99 * RISK < spent <= RISK
+@pytest.mark.parametrize("looks", [1, 2, 9])
+def test_the_risks_of_all_checks_and_looks_add_up_to_the_whole(looks):
+    risks = [1 - confidence_at(look, 30, last=look == looks) for look in range(1, looks + 1)]
+    assert 30 * sum(risks) == pytest.approx(RISK)

@@ -93,10 +93,12 @@ def _of_job(survey: Survey, path: str) -> Iterator[Application]:
         yield from intervals.of_inspection(survey, job)
 
 
-def _preference(offer: tuple[_Reader, Application, Choice]) -> tuple[bool, bool, int]:
+def _preference(offer: tuple[_Reader, Application, Choice]) -> tuple[bool, bool, int, bool]:
     _, application, choice = offer
     broken = len(application.broken_assumptions) + len(choice.also_broken)
-    return choice.value is None, application.formula not in _LIVES, broken
+    name = application.formula
+    # Keeping to whole years is a smaller flaw than a charge that is never paid.
+    return choice.value is None, name not in _LIVES, broken, name == "resale-life"
 
 
 def _decision(

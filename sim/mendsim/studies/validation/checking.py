@@ -70,7 +70,7 @@ def hear(budget: Budget, hearing: Hearing, rules: Rules, events: float) -> list[
                 each.claim.metric,
                 each.claim.value,
                 tolerance=rules.tolerance,
-                confidence=verdicts.confidence_at(look, rules.checks),
+                confidence=verdicts.confidence_at(look, rules.checks, last=count == most),
                 bias=biases.get(each.claim.metric, 0.0),
                 by_chance=by_chance,
             )

@@ -28,9 +28,13 @@ class Judgement:
     growth: float = 1.0
 
 
-def confidence_at(look: int, checks: int) -> float:
-    """The confidence of each interval at a look, from 1. The shares 1 / (k (k + 1)) add up to 1."""
-    return 1 - RISK / checks / (look * (look + 1))
+def confidence_at(look: int, checks: int, *, last: bool = False) -> float:
+    """The confidence of each interval at a look, from 1.
+
+    Look k takes the share 1 / (k (k + 1)) of the risk. The last that the budget allows takes all
+    that is left, which is 1 / k.
+    """
+    return 1 - RISK / checks / (look if last else look * (look + 1))
 
 
 def judge(
