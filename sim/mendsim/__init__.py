@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from mendsim.scenario.schema import Scenario
     from mendsim.studies.comparison import compare
     from mendsim.studies.optimisation import optimise
+    from mendsim.studies.saved import load_study
     from mendsim.studies.sensitivity import sensitivity
     from mendsim.studies.sweeps import sweep
     from mendsim.studies.validation import validate
@@ -34,6 +35,7 @@ __all__ = [
     "formulas",
     "load",
     "load_result",
+    "load_study",
     "optimise",
     "sensitivity",
     "simulate",
@@ -50,6 +52,7 @@ _HOMES = {
     "fit": "records.fitting",
     "load": "scenario.loading",
     "load_result": "runs.saved",
+    "load_study": "studies.saved",
     "optimise": "studies.optimisation",
     "sensitivity": "studies.sensitivity",
     "simulate": "runs.simulation",

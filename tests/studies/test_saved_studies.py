@@ -3,9 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from mendsim import InputError, compare, load, optimise, sensitivity, sweep
+from mendsim import InputError, compare, load, load_study, optimise, sensitivity, sweep
 from mendsim.runs import chunks
-from mendsim.studies.saved import load_study
 
 HERE = Path(__file__).parent
 FILE = HERE.parent / "cases" / "scenarios" / "wages.toml"

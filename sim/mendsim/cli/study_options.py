@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from mendsim.cli.options import Shared, finish
+from mendsim.cli.options import Shared, finish, split_setting
 from mendsim.cli.output import note, print_table, say
 from mendsim.errors import InputError
 
@@ -33,7 +33,7 @@ Plot = Annotated[
 def read_pairs(option: str, texts: Sequence[str] | None) -> dict[str, str]:
     pairs: dict[str, str] = {}
     for text in texts or ():
-        path, equals, value = (piece.strip() for piece in text.partition("="))
+        path, equals, value = (piece.strip() for piece in split_setting(text))
         if not equals:
             example = "1:4" if option == "--vary" else "3"
             raise InputError(

@@ -1,6 +1,9 @@
 """Replications on the compiled engine. They release the GIL, so threads run them in parallel."""
 
+import threading
+from collections.abc import Callable
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +16,7 @@ from mendsim.rules.events import MOST_EVENTS, TOO_LONG
 from mendsim.rules.wear import worn_out
 from mendsim.scenario.plan import Plan
 
-# A batch on any thread stops soon after this count changes.
-_interrupts = np.zeros(1, np.int64)
+_this_thread = threading.local()
 
 
 @cache
@@ -23,9 +25,21 @@ def prepare() -> Batch:
     return build()
 
 
-def interrupt() -> None:
-    """Make the replications now running, on any thread, raise `KeyboardInterrupt`."""
-    _interrupts[0] += 1
+class Brake:
+    """Stops the replications that run under it, on whatever thread, with `KeyboardInterrupt`."""
+
+    def __init__(self) -> None:
+        self.pulled = np.zeros(1, np.int64)
+
+    def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        _this_thread.brake = self
+        try:
+            return function(*arguments)
+        finally:
+            del _this_thread.brake
+
+    def pull(self) -> None:
+        self.pulled[0] = 1
 
 
 def replicate(plan: Plan, seed: int, first: int, count: int) -> NDArray[np.float64]:
@@ -40,11 +54,10 @@ def trace(plan: Plan, seed: int, replication: int) -> NDArray[np.float64]:
 
 
 def _run(plan: Plan, seed: int, first: int, count: int, trace: int) -> Storage:
-    parcels, interrupts = 1 << 10, _interrupts[0]
+    parcels, brake = 1024, getattr(_this_thread, "brake", None) or Brake()
     while True:
         storage = Storage(plan, count, parcels, trace)
-        storage.attach("interrupts", _interrupts)
-        storage.world["interrupts_before"] = interrupts
+        storage.attach("brake", brake.pulled)
         prepare()(storage.address, seed, first, count)
         match storage["status"]:
             case state.FINISHED:

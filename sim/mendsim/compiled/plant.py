@@ -52,6 +52,8 @@ def run_events(world: World) -> None:
             if next_time(world) >= world.end:
                 return
             world.now = next_time(world)
+            if world.brake[0]:
+                world.status = INTERRUPTED
         run_timer(world, world.timers[1].leaf)
 
 
@@ -100,8 +102,6 @@ def arrive(world: World) -> None:
 def turn_month(world: World, timer: int) -> None:
     close_month(world)
     set_timer(world, timer, month_start(world.month + 1))
-    if world.interrupts[0] != world.interrupts_before:
-        world.status = INTERRUPTED
 
 
 @compilable

@@ -216,7 +216,6 @@ class World(state.World):
     prices: Sequence[float]
     rows: MutableSequence[float]
     traced: int
-    interrupts: Sequence[int]
-    interrupts_before: int
+    brake: Sequence[int]  # another thread sets it
     status: int
     culprit: int

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, fields, is_dataclass
 from functools import wraps
-from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar, ParamSpec, TypeVar
 
 import numpy as np
 
+from mendsim.display import Section, in_notebook, table_html, tagged
 from mendsim.errors import InputError
 from mendsim.formulas._assumptions import Assumption
 from mendsim.wording import number, printable
@@ -91,16 +91,15 @@ class Answer:
         return "\n".join([*summary(self), *(f"Warning: {text}" for text in self.warnings)])
 
     def _repr_html_(self) -> str:
-        rows = "".join(
-            f"<tr><th>{escape(name)}</th><td>{escape(text)}</td></tr>"
-            for name, text in self._lines()
-        )
-        notes = f"<p>No optimum. {escape(self.reason)}</p>" if self.reason else ""
-        notes += "".join(f"<p>Warning: {escape(text)}</p>" for text in self.warnings)
-        assumed = "".join(f"<li>{escape(one.text)}</li>" for one in self.assumptions)
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore"><table>{rows}</table>{notes}'
-            f"<details><summary>Assumptions</summary><ul>{assumed}</ul></details></div>"
+        notes = [f"No optimum. {self.reason}"] if self.reason else []
+        notes += [f"Warning: {text}" for text in self.warnings]
+        assumed = "".join(tagged("li", one.text) for one in self.assumptions)
+        return in_notebook(
+            [
+                table_html(Section("", (), list(self._lines()))),
+                *(tagged("p", text) for text in notes),
+                f"<details><summary>Assumptions</summary><ul>{assumed}</ul></details>",
+            ]
         )
 
 

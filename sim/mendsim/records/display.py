@@ -1,24 +1,14 @@
 """A result as people read it, the same on a terminal and in a notebook."""
 
-from html import escape
-from typing import NamedTuple
-
+from mendsim.display import Section, in_notebook, table_html, tagged
 from mendsim.wording import printable
-
-
-class Columns(NamedTuple):
-    """A table whose first `left` columns are words and whose others are numbers."""
-
-    header: list[str]
-    rows: list[list[str]]
-    left: int = 1
 
 
 class Code(str):
     """Lines to paste, which must not be wrapped."""
 
 
-Block = str | Columns
+Block = str | Section
 
 
 class Readable:
@@ -36,7 +26,7 @@ class Readable:
         return printable("\n\n".join(map(_as_text, self._with_warnings())))
 
     def _repr_html_(self) -> str:
-        return "\n".join(map(_as_html, self._with_warnings()))
+        return in_notebook(map(_as_html, self._with_warnings()))
 
 
 def blocks_of(result: Readable) -> list[Block]:
@@ -60,10 +50,5 @@ def _as_text(block: Block) -> str:
 
 def _as_html(block: Block) -> str:
     if isinstance(block, str):
-        tag = "pre" if isinstance(block, Code) else "p"
-        return f"<{tag}>{escape(printable(block))}</{tag}>"
-    rows = [("th", block.header), *(("td", row) for row in block.rows)]
-    lines = (
-        "".join(f"<{tag}>{escape(printable(cell))}</{tag}>" for cell in row) for tag, row in rows
-    )
-    return f"<table>{''.join(f'<tr>{line}</tr>' for line in lines)}</table>"
+        return tagged("pre" if isinstance(block, Code) else "p", block)
+    return table_html(block)

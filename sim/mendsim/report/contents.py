@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from matplotlib.figure import Figure
 
+from mendsim.display import Section
 from mendsim.runs import charts
-from mendsim.runs.display import Section
 from mendsim.scenario.schema import Scenario
 
 _MOST_MAPS = 4

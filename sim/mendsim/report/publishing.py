@@ -54,9 +54,8 @@ def saved_results(archive: Archive) -> Result | Study:
         return result_of(archive)
 
     from mendsim.studies.saved import STUDIES
-    from mendsim.studies.validation import Validation
 
-    return Validation(archive) if command == "validate" else STUDIES[command](archive)
+    return STUDIES[command](archive)
 
 
 def _files(found: Result | Study, archive: Archive, xlsx: bool) -> dict[str, bytes]:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from mendsim.display import Section
 from mendsim.report.contents import Chapter, Picture
 from mendsim.runs import overview
-from mendsim.runs.display import Section
 from mendsim.runs.result import Result, breakdown
 from mendsim.runs.timeline import MOST_NAMES
 from mendsim.scenario.schema import Scenario

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from mendsim.display import Section
 from mendsim.report.contents import Chapter, Picture
 from mendsim.runs.archive import Archive
-from mendsim.runs.display import Section
 from mendsim.studies.study import Study
 from mendsim.studies.sweep_result import Sweep
 from mendsim.studies.validation import Validation

@@ -15,8 +15,8 @@ _MODULES = {"simpy": "mendsim.processes.engine", "compiled": "mendsim.compiled.e
 
 # An event is what `estimated_events` counts: a whole job, or a change of weather.
 # First guesses, good to a small factor. They steer only the speed of a run, never its numbers.
-EVENTS_A_SECOND = {"simpy": 30_000.0, "compiled": 3_000_000.0}
-COMPILE_SECONDS = 30.0
+EVENTS_A_SECOND = {"simpy": 50_000.0, "compiled": 3_000_000.0}
+COMPILE_SECONDS = 20.0
 LOAD_SECONDS = 1.0
 PROCESS_START_SECONDS = 1.0
 
@@ -48,6 +48,6 @@ def build() -> str:
 def _fingerprint() -> str:
     # Two installations from a repository can differ under one version number.
     package = Path(__file__).parents[1]
-    sources = [*sorted(package.glob("processes/*.py")), package / "scenario" / "planning.py"]
+    sources = [*sorted(package.glob("processes/*.py")), *sorted(package.glob("scenario/plan?*.py"))]
     text = "".join(source.read_text("utf-8") for source in sources)
     return sha256(f"{fingerprint()}{text}".encode()).hexdigest()[:12]

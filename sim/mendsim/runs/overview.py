@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Mapping
 
-from mendsim.runs.display import Section
+from mendsim.display import Section
 from mendsim.runs.result import Result, breakdown
 from mendsim.runs.statistics import SHARE, Estimate
 from mendsim.scenario.quantities import HOURS_A_YEAR

@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
+from functools import partial
 from typing import Any, Protocol
 
 from joblib import Parallel, delayed
@@ -58,6 +59,8 @@ class LocalPool:
         if self._is_quicker_in_place(engine, calls, seconds):
             yield (function(engine, *call) for call in calls)
             return
+        brake = module.Brake() if engine == "compiled" else None
+        function = partial(brake.call, function) if brake else function
         tasks = (delayed(function)(engine, *call) for call in calls)
         spawning = engine == "simpy" and engine not in self._pools
         try:
@@ -71,8 +74,8 @@ class LocalPool:
             ) from error
         except BaseException:
             # joblib kills processes, but a thread has to be asked.
-            if engine == "compiled":
-                module.interrupt()
+            if brake:
+                brake.pull()
             raise
 
     def close(self) -> None:

@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from mendsim._version import __version__
+from mendsim.display import as_html
 from mendsim.errors import InputError, did_you_mean
 from mendsim.rules.metrics import Measures
 from mendsim.runs.archive import Archive, write_archive
-from mendsim.runs.display import as_html
 from mendsim.runs.engines import ready_engine
 from mendsim.runs.folder import Folder
 from mendsim.runs.recipe import Recipe

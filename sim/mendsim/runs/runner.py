@@ -273,6 +273,7 @@ def _open_pool(workers: int, scheduler: str | None) -> Pool:
         from mendsim.runs.cluster import ClusterPool
     except ImportError as error:
         raise InputError(
-            'scheduler: this needs Dask. Install it with: pip install "mendsim[dask]"'
+            "scheduler: this needs the extra mendsim[dask]. In the folder that mendsim was"
+            ' installed from, run: pip install ".[dask]"'
         ) from error
     return ClusterPool(scheduler)

@@ -13,7 +13,10 @@ def load_result(folder: str | PathLike[str]) -> Result:
     path = Path(folder).expanduser()
     archive = read_archive(path)
     if archive.recipe.command != "run":
-        raise InputError(f"{path}: holds the results of {archive.recipe.command!r}, not of a run.")
+        raise InputError(
+            f"{path}: holds the results of {archive.recipe.command!r}, not of a run."
+            " Read it with load_study."
+        )
     try:
         return result_of(archive)
     except (LookupError, TypeError, ValueError, AttributeError) as error:

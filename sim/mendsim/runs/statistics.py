@@ -1,7 +1,7 @@
 """Estimates with confidence intervals, from independent replications."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
@@ -84,6 +84,18 @@ def values(measures: Measures, name: str | None = None) -> Floats:
     above, below = measures.numerators[:, columns], measures.denominators[:, columns]
     found: Floats = np.divide(above, below, out=np.full(above.shape, np.nan), where=below != 0)
     return found
+
+
+def only(measures: Measures, names: Iterable[str]) -> Measures:
+    """A copy that holds just some of the metrics."""
+    columns = [measures.names.index(name) for name in dict.fromkeys(names)]
+    return Measures(
+        tuple(measures.names[column] for column in columns),
+        tuple(measures.units[column] for column in columns),
+        measures.numerators[:, columns],
+        measures.denominators[:, columns],
+        measures.is_ratio[columns],
+    )
 
 
 def join(parts: Sequence[Measures]) -> Measures:

@@ -14,6 +14,7 @@ from mendsim.runs.simulation import resolve
 from mendsim.scenario.checks import check
 from mendsim.scenario.schema import Scenario
 from mendsim.studies.comparison_result import Comparison
+from mendsim.studies.contrast import contrast
 from mendsim.studies.designs import Source, announce
 from mendsim.studies.goals import COST
 
@@ -149,13 +150,12 @@ def _verdict(names: Sequence[str], measured: Sequence[Measures]) -> dict[str, An
     # Bonferroni's rule: any pair might have come out as the lowest and its rival.
     confidence = 1 - (1 - statistics.CONFIDENCE) / (len(names) * (len(names) - 1) / 2)
     gaps = [
-        statistics.difference(measured[lowest], measured[other], COST, confidence=confidence)
-        for other in others
+        contrast(measured[lowest], measured[other], COST, confidence=confidence) for other in others
     ]
     # Sums in another order can differ in their last bits, which is no saving.
     least = 1e-12 * abs(costs[lowest])
     tied = [other for other, gap in zip(others, gaps, strict=True) if (gap.low or 0.0) <= least]
-    lead = statistics.difference(measured[lowest], measured[others[0]], COST)
+    lead = contrast(measured[lowest], measured[others[0]], COST)
     return {
         "cheapest": None if tied else names[lowest],
         "contenders": [names[place] for place in (lowest, *tied)],

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from mendsim.display import Section
 from mendsim.studies.goals import COST
 from mendsim.studies.study import (
-    Section,
     Study,
     amount,
     counted,

@@ -17,6 +17,7 @@ from mendsim.runs import statistics
 from mendsim.runs.runner import Request, Runner
 from mendsim.runs.statistics import CONFIDENCE, Estimate
 from mendsim.scenario.schema import LARGEST_SEED, Scenario
+from mendsim.studies.contrast import contrast, for_contrast
 from mendsim.studies.goals import Goal
 
 Key = TypeVar("Key", bound=Hashable)
@@ -33,18 +34,6 @@ HOPELESS_MARGIN = 3.0
 def fresh_seed(seed: int) -> int:
     """A seed whose luck played no part in a choice made with `seed`."""
     return (seed + 1_000_003) % (LARGEST_SEED + 1)
-
-
-def only(measures: Measures, names: Iterable[str]) -> Measures:
-    """A copy that holds just some of the metrics."""
-    columns = [measures.names.index(name) for name in dict.fromkeys(names)]
-    return Measures(
-        tuple(measures.names[column] for column in columns),
-        tuple(measures.units[column] for column in columns),
-        measures.numerators[:, columns],
-        measures.denominators[:, columns],
-        measures.is_ratio[columns],
-    )
 
 
 def part(measures: Measures, rows: slice) -> Measures:
@@ -84,7 +73,7 @@ class Trials(Generic[Key]):
             for key, count in short.items()
         )
         for key, measures in zip(short, self._runner.measure_all(requests), strict=True):
-            added = only(measures, self._metrics)
+            added = for_contrast(measures, self._metrics)
             self.measures[key] = (
                 statistics.join([self.measures[key], added]) if short[key] else added
             )
@@ -98,9 +87,17 @@ class Trials(Generic[Key]):
         self, first: Key, second: Key, metric: str, confidence: float = CONFIDENCE
     ) -> Estimate:
         """`second` minus `first`, over all the replications that both have."""
+        return statistics.difference(*self._shared(first, second), metric, confidence=confidence)
+
+    def contrast(
+        self, first: Key, second: Key, metric: str, confidence: float = CONFIDENCE
+    ) -> Estimate:
+        """The same, with room for rare events. What a user is told rests on this one."""
+        return contrast(*self._shared(first, second), metric, confidence=confidence)
+
+    def _shared(self, first: Key, second: Key) -> tuple[Measures, Measures]:
         shared = slice(min(self.count(first), self.count(second)))
-        before, after = (part(self.measures[key], shared) for key in (first, second))
-        return statistics.difference(before, after, metric, confidence=confidence)
+        return part(self.measures[first], shared), part(self.measures[second], shared)
 
     def shortfall(self, key: Key, goal: Goal, margin: float = SAFE_MARGIN) -> float:
         """How far a variant is from meeting the constraints: 0 if it meets them."""

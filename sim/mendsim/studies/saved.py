@@ -10,17 +10,19 @@ from mendsim.studies.optimisation.result import Optimum
 from mendsim.studies.sensitivity.result import Sensitivity
 from mendsim.studies.study import Study
 from mendsim.studies.sweep_result import Sweep
+from mendsim.studies.validation import Validation
 
 STUDIES: dict[str, type[Study]] = {
     "compare": Comparison,
     "sweep": Sweep,
     "optimise": Optimum,
     "sensitivity": Sensitivity,
+    "validate": Validation,
 }
 
 
 def load_study(folder: str | PathLike[str]) -> Study:
-    """The comparison, sweep, optimum or sensitivity analysis that was saved in a folder."""
+    """What `validate`, `compare`, `sweep`, `optimise` or `sensitivity` saved in a folder."""
     path = Path(folder).expanduser()
     archive = read_archive(path)
     if archive.recipe.command not in STUDIES:

@@ -1,15 +1,15 @@
 """What the results of all studies have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import cached_property
-from html import escape
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
+from mendsim.display import Section, as_html
 from mendsim.runs.archive import Archive
 from mendsim.runs.runner import Runner
 from mendsim.runs.statistics import SHARE
@@ -23,19 +23,9 @@ if TYPE_CHECKING:
 # An `Estimate` as JSON: mean, stderr, low, high and unit.
 Found = Mapping[str, Any]
 NUMBERS = ("mean", "stderr", "low", "high")
-_ROWS_IN_A_NOTEBOOK = 60
 _NINES = (0.99, 0.999, 0.9999, 0.99999)
 # An interval this narrow, as a share of its mean, is only the rounding of sums.
 _ROUNDING = 1e-11
-
-
-class Section(NamedTuple):
-    """A table in words and rounded numbers, whose first `left` columns are words."""
-
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
-    left: int = 1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -108,12 +98,7 @@ class Study(ABC):
         return f"<{type(self).__name__}: {printable(self.finding)}>"
 
     def _repr_html_(self) -> str:
-        parts = [f"<p><strong>{_text(self.finding)}</strong></p>"]
-        parts += map(_as_html, self.sections())
-        parts += [f"<p>Warning: {_text(warning)}</p>" for warning in self.warnings]
-        # These classes stop Jupyter reading what lies between two `$` as mathematics.
-        opening = '<div class="tex2jax_ignore mathjax_ignore">'
-        return f"{opening}{''.join(parts)}<p><small>{_text(self.headline())}</small></p></div>"
+        return as_html(self.finding, self.sections(), self.warnings, self.headline())
 
 
 def estimates_table(rows: Mapping[str, Found]) -> pd.DataFrame:
@@ -166,23 +151,3 @@ def titled(metric: str, unit: str) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
-def _text(text: str) -> str:
-    return escape(printable(text))
-
-
-def _as_html(section: Section) -> str:
-    def row(cells: Sequence[str], tag: str) -> str:
-        sides = ("left" if at < section.left else "right" for at in range(len(cells)))
-        written = (
-            f'<{tag} style="text-align:{side}">{_text(cell)}</{tag}>'
-            for side, cell in zip(sides, cells, strict=True)
-        )
-        return f"<tr>{''.join(written)}</tr>"
-
-    body = "".join(row(cells, "td") for cells in section.rows[:_ROWS_IN_A_NOTEBOOK])
-    rest = len(section.rows) - _ROWS_IN_A_NOTEBOOK
-    title = f"<p>{_text(section.title)}</p>" if section.title else ""
-    more = f"<p>and {counted(rest, 'more row')}</p>" if rest > 0 else ""
-    return f"{title}<table><thead>{row(section.header, 'th')}</thead>{body}</table>{more}"

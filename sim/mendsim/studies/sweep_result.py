@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from mendsim.display import Section
 from mendsim.studies.designs import check_metrics
 from mendsim.studies.goals import COST, more_is_better
 from mendsim.studies.study import (
     NUMBERS,
     Found,
-    Section,
     Study,
     amount,
     counted,

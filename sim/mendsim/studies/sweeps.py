@@ -18,10 +18,10 @@ from mendsim.runs.simulation import resolve
 from mendsim.scenario.checks import check
 from mendsim.scenario.schema import Scenario
 from mendsim.studies.advice import formula_curves
+from mendsim.studies.contrast import contrast, for_contrast
 from mendsim.studies.designs import Source, announce, check_metrics, metric_units, whole_number
 from mendsim.studies.factors import Factor, Value, by_path, described, in_words, variant
 from mendsim.studies.goals import COST, more_is_better
-from mendsim.studies.racing import only
 from mendsim.studies.sweep_result import Sweep
 from mendsim.studies.varying import MOST_LEVELS, Vary, read_factors
 
@@ -123,7 +123,7 @@ def _simulate(
         measures = measure(plan, ledger)
         found = {name: each.to_dict() for name, each in statistics.estimates(measures).items()}
         rows.append({"values": by_path(factors, values), "metrics": found})
-        kept.append(only(measures, [metric]) if metric in found else None)
+        kept.append(for_contrast(measures, [metric]) if metric in found else None)
         doubts[values] = cautions(scenario, measures, diagnose(plan, ledger))
     return rows, kept, doubts
 
@@ -137,7 +137,7 @@ def _best(kept: Sequence[Measures | None], metric: str) -> dict[str, Any]:
     if not scores:
         return {"best_point": None, "tied_points": []}
     best, *others = sorted(scores, key=scores.__getitem__)
-    gaps = {place: statistics.difference(known[best], known[place], metric) for place in others}
+    gaps = {place: contrast(known[best], known[place], metric) for place in others}
     tied = [place for place, gap in gaps.items() if (gap.low or 0) <= 0 <= (gap.high or 0)]
     return {"best_point": best, "tied_points": tied}
 

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mendsim.records.display import Block, Code, Columns, Readable
+from mendsim.display import Section
+from mendsim.records.display import Block, Code, Readable
 from mendsim.records.lives.families import FAMILIES, Exponential, Family
 from mendsim.records.lives.likelihood import NoFitError, intervals, maximise
 from mendsim.records.lives.sample import Sample
@@ -213,7 +214,7 @@ def describe(fit: LifeFit, title: str) -> list[Block]:
         verdict += f" Within 2 of its AIC, and about as good: {', '.join(close)}."
     # Only the best is live, so that all the lines can be pasted together.
     lines = [Code("\n# ".join(law.toml for law in fit.laws.values() if law.toml))]
-    return [counts, Columns(header, rows, left=3), verdict, *filter(None, lines)]
+    return [counts, Section("", header, rows, left=3), verdict, *filter(None, lines)]
 
 
 def panel(fit: LifeFit, title: str) -> LifePanel:

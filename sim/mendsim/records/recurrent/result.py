@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mendsim.records.display import Block, Code, Columns, Readable
+from mendsim.display import Section
+from mendsim.records.display import Block, Code, Readable
 from mendsim.records.lives.likelihood import NoFitError
 from mendsim.records.lives.result import LifeFit, describe, fit_sample, with_interval
 from mendsim.records.lives.sample import Sample
@@ -104,7 +105,7 @@ class RecurrentFit(Readable):
         ]
         return [
             counts,
-            Columns(["age", "failures", "time watched", "flow", "95% low", "95% high"], rows),
+            Section("", ["age", "failures", "time watched", "flow", "95% low", "95% high"], rows),
             *self._describe_power_law(),
             *describe(self.gaps, "If a repair makes a unit as new, the gaps are its lives"),
             *self._describe_tests(),
@@ -131,7 +132,7 @@ class RecurrentFit(Readable):
             found = _finding(test.p_value, test.inversions - test.expected)
             counts = [number(test.inversions, 15), number(test.expected, 15)]
             rows.append(["Proschan-Pyke: rate after repair", found, *counts, _p(test)])
-        return [Columns(["test", "finding", "value", "expected", "p"], rows, 2)] if rows else []
+        return [Section("", ["test", "finding", "value", "expected", "p"], rows, 2)] if rows else []
 
 
 def _finding(p_value: float, excess: float) -> str:

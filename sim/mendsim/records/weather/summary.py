@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from mendsim.records.display import Block, Code, Columns, Readable
+from mendsim.display import Section
+from mendsim.records.display import Block, Code, Readable
 from mendsim.records.tables.timeline import HOUR
 from mendsim.records.units import plain
 from mendsim.records.weather.series import Series
@@ -124,7 +125,7 @@ class WeatherSummary(Readable):
         ]
         return [
             f"Closed: {' or '.join(self.limits)}. From {self.span[0]} to {self.span[1]}.",
-            Columns(["month", "closed", "spell (h)", "spells", "known (h)", "coverage"], rows),
+            Section("", ["month", "closed", "spell (h)", "spells", "known (h)", "coverage"], rows),
             Code(self.toml()),
         ]
 

@@ -3,7 +3,7 @@
 The winner was picked partly for its luck, so its figures from the search are too good.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,10 +13,12 @@ from mendsim.runs import statistics
 from mendsim.runs.cautions import cautions
 from mendsim.runs.runner import Request, Runner
 from mendsim.scenario.schema import Scenario
+from mendsim.studies.contrast import contrast
 from mendsim.studies.factors import Value, by_path, variant
 from mendsim.studies.goals import Goal
 from mendsim.studies.optimisation.front import differences
 from mendsim.studies.optimisation.space import Point, Space
+from mendsim.studies.study import in_prose
 
 
 @dataclass(frozen=True)
@@ -51,7 +53,19 @@ def confirm(
         for (name, (values, _)), measures in zip(plans.items(), measured, strict=True)
     }
     said = cautions(space.scenario(best), measured[0], diagnose(*ledgers[0]))
-    return Confirmation(found, measured[0], [f"In the best plan: {each}" for each in said])
+    warnings = [*_upsets(found), *(f"In the best plan: {each}" for each in said)]
+    return Confirmation(found, measured[0], warnings)
+
+
+def _upsets(plans: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
+    for name, whose in (("today", "today's"), ("formulas", "the formulas'")):
+        plan = plans.get(name)
+        if plan and plan["feasible"] and (plan["saving"]["high"] or 0.0) < 0:
+            lead = in_prose(plan["saving"]).removeprefix("-")
+            yield (
+                f"On fresh replications {whose} plan beats the search's winner by {lead}."
+                " Prefer it, or search again with a larger --budget."
+            )
 
 
 def _advised(space: Space, advice: Mapping[str, Value]) -> tuple[dict[str, Any], Scenario] | None:
@@ -69,7 +83,7 @@ def _judged(measures: Measures, best: Measures, goal: Goal) -> dict[str, Any]:
     pair = (measures, best) if goal.maximise else (best, measures)
     return {
         "metrics": {name: each.to_dict() for name, each in metrics.items()},
-        "saving": statistics.difference(*pair, goal.metric).to_dict(),
+        "saving": contrast(*pair, goal.metric).to_dict(),
         "differences": differences(best, measures),
         "feasible": not any(each.shortfall(metrics[each.metric]) for each in goal.constraints),
     }

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from mendsim.display import Section
 from mendsim.scenario.schema import Scenario
 from mendsim.studies.factors import Value
 from mendsim.studies.goals import COST, read_constraint
 from mendsim.studies.study import (
     NUMBERS,
-    Section,
     Study,
     amount,
     counted,

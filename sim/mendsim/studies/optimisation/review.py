@@ -18,13 +18,14 @@ def ties(space: Space, trials: Trials[Point], goal: Goal, best: Point) -> list[d
     """Plans that may meet the constraints and whose paired interval with the best reaches it."""
     found = []
     for point in trials.measures:
-        gap = trials.difference(best, point, goal.metric)
+        gap = trials.contrast(best, point, goal.metric)
         if point == best or gap.low is None or gap.high is None:
             continue
         least, most = sorted((goal.sign * gap.low, goal.sign * gap.high))
         if least <= 0 and not trials.shortfall(point, goal, -1.0):
-            row = {"values": space.values(point), "difference": gap.to_dict()}
-            found.append((most, {**row, "replications": min(map(trials.count, (best, point)))}))
+            row: dict[str, Any] = {"values": space.values(point), "difference": gap.to_dict()}
+            row["replications"] = min(map(trials.count, (best, point)))
+            found.append((max(most, -least), row))
     # First come those that are surely close, not those that are merely little tried.
     return [row for _, row in sorted(found, key=lambda pair: pair[0])[:MOST_TIES]]
 
@@ -34,7 +35,7 @@ def unproven(space: Space, trials: Trials[Point], goal: Goal, best: Point) -> It
     gains = {}
     for point in trials.measures:
         if trials.shortfall(point, goal) and not trials.shortfall(point, goal, -1.0):
-            gap = trials.difference(best, point, goal.metric)
+            gap = trials.contrast(best, point, goal.metric)
             if -goal.sign * (gap.mean or 0.0) > 2 * (gap.stderr or 0.0):
                 gains[point] = gap
     if gains:

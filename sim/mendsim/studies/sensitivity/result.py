@@ -4,8 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from mendsim.display import Section
 from mendsim.studies.sensitivity.tornado import length
-from mendsim.studies.study import Section, Study, counted, give_or_take, with_unit
+from mendsim.studies.study import Study, counted, give_or_take, with_unit
 from mendsim.wording import number
 
 if TYPE_CHECKING:

@@ -5,10 +5,9 @@ from typing import Any
 
 from mendsim.runs import statistics
 from mendsim.runs.runner import Request, Runner
-from mendsim.runs.statistics import Estimate
+from mendsim.runs.statistics import Estimate, only
 from mendsim.scenario.schema import Scenario
 from mendsim.studies.factors import Factor, variant
-from mendsim.studies.racing import only
 
 
 def tornado_variants(base: Scenario, factors: Sequence[Factor]) -> list[Scenario]:

@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
+from mendsim.display import Section
 from mendsim.scenario.keys import split
 from mendsim.scenario.paths import field_at
 from mendsim.scenario.schema import Scenario
-from mendsim.studies.study import Section, amount, counted, give_or_take, reach
+from mendsim.studies.study import amount, counted, give_or_take, reach
 from mendsim.studies.validation.verdicts import AGREES, DIFFERS, INCONCLUSIVE
 from mendsim.wording import number
 

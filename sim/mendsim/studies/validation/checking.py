@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from mendsim.rules.metrics import Measures
 from mendsim.runs import statistics
 from mendsim.runs.runner import Request, work_of
+from mendsim.runs.statistics import only
 from mendsim.scenario.schema import MOST_REPLICATIONS, Scenario
-from mendsim.studies.racing import only
 from mendsim.studies.textbook import Claim
 from mendsim.studies.validation import settling, verdicts
 from mendsim.studies.validation.budget import Budget

@@ -8,9 +8,9 @@ from typing import Any
 from mendsim.errors import InputError
 from mendsim.runs import statistics
 from mendsim.runs.runner import Request, work_of
-from mendsim.runs.statistics import Estimate
 from mendsim.scenario.paths import field_at
 from mendsim.scenario.schema import Scenario
+from mendsim.studies.contrast import contrast
 from mendsim.studies.goals import Goal
 from mendsim.studies.racing import Trials, fresh_seed, race
 from mendsim.studies.textbook import Decision
@@ -117,7 +117,7 @@ def weigh(budget: Budget, scenario: Scenario, decision: Decision, events: float)
     fresh = dict(zip(values, budget.measure(requests, "Measuring the regret"), strict=True))
 
     def excess(value: float) -> dict[str, Any]:
-        return statistics.difference(fresh[best], fresh[value], COST).to_dict()
+        return contrast(fresh[best], fresh[value], COST).to_dict()
 
     return row | {
         "best": best,
@@ -137,12 +137,12 @@ def _search(trials: Trials[float], lever: _Lever, current: float) -> float:
         while (new := lever.around(leader, tried)) and trials.extend(new, _FIRST):
             tried += new
             leader = trials.ranked(tried, _GOAL)[0]
-        leader, *close = race(trials, tried, _GOAL, first=_FIRST, most=_MOST)
+        leader = race(trials, tried, _GOAL, first=_FIRST, most=_MOST)[0]
         if not lever.around(leader, tried) or trials.spent + 4 * _FIRST > trials.limit:
             break
     # A rival that is ahead only by luck is no advice.
     for plain in (current, lever.choice):
-        if plain in close and (trials.difference(leader, plain, COST, 0.8).low or 0.0) <= 0:
+        if (trials.contrast(leader, plain, COST, 0.8).low or 0.0) <= 0:
             return plain
     return leader
 
@@ -152,7 +152,7 @@ def _enough(trials: Trials[float], values: list[float]) -> int:
     best, needed = values[0], 0.0
     total = trials.estimate(best, COST).mean or 0.0
     for value in values[1:]:
-        gap: Estimate = trials.difference(best, value, COST)
+        gap = trials.contrast(best, value, COST)
         aim = max(_OF_REGRET * abs(gap.mean or 0.0), _OF_COST * abs(total))
         count = min(trials.count(best), trials.count(value))
         needed = max(needed, count * (2 * (gap.stderr or 0.0) / aim) ** 2 if aim else 0.0)

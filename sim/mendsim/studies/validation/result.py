@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from mendsim.display import Section
 from mendsim.scenario.schema import Scenario
-from mendsim.studies.study import Section, Study, counted
+from mendsim.studies.study import Study, counted
 from mendsim.studies.validation import advice, tables
 from mendsim.studies.validation.verdicts import DIFFERS
 from mendsim.wording import number
@@ -18,7 +19,7 @@ Row = Mapping[str, Any]
 
 
 class Validation(Study):
-    """The outcome of `validate`. `Validation(read_archive(folder))` is the one saved there."""
+    """The outcome of `validate`."""
 
     @property
     def checks(self) -> pd.DataFrame:

@@ -19,18 +19,25 @@ class Section(NamedTuple):
 
 
 def as_html(finding: str, sections: Iterable[Section], warnings: Iterable[str], source: str) -> str:
-    parts = [f"<p><strong>{_text(finding)}</strong></p>", *map(_table, sections)]
-    parts += [f"<p>Warning: {_text(warning)}</p>" for warning in warnings]
+    parts = [f"<p>{tagged('strong', finding)}</p>", *map(table_html, sections)]
+    parts += [tagged("p", f"Warning: {warning}") for warning in warnings]
+    return in_notebook([*parts, f"<p>{tagged('small', source)}</p>"])
+
+
+def in_notebook(parts: Iterable[str]) -> str:
     # These classes stop Jupyter reading what lies between two `$` as mathematics.
-    opening = '<div class="tex2jax_ignore mathjax_ignore">'
-    return f"{opening}{''.join(parts)}<p><small>{_text(source)}</small></p></div>"
+    return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
+
+
+def tagged(tag: str, text: str) -> str:
+    return f"<{tag}>{_text(text)}</{tag}>"
 
 
 def _text(text: str) -> str:
     return escape(printable(text))
 
 
-def _table(section: Section) -> str:
+def table_html(section: Section) -> str:
     def row(cells: Sequence[str], tag: str) -> str:
         # A part of a total is set in by its leading spaces.
         words, numbers = "text-align:left;white-space:pre-wrap", "text-align:right"
@@ -42,6 +49,6 @@ def _table(section: Section) -> str:
 
     body = "".join(row(cells, "td") for cells in section.rows[:_ROWS_IN_A_NOTEBOOK])
     rest = len(section.rows) - _ROWS_IN_A_NOTEBOOK
-    title = f"<p>{_text(section.title)}</p>" if section.title else ""
+    title = tagged("p", section.title) if section.title else ""
     more = f"<p>and {rest:,} more</p>" if rest > 0 else ""
     return f"{title}<table><thead>{row(section.header, 'th')}</thead>{body}</table>{more}"
