@@ -84,7 +84,8 @@ def compare_speeds() -> None:
         "RePyability": lambda: models.with_repyability(100),
         "Ciw": lambda: models.with_ciw(1),
     }
-    speeds = rates(contenders | {name: peers[name] for name in peers if find_spec(name.lower())})
+    # Cimba goes first: its models fail to compile once Numba has compiled anything else.
+    speeds = rates({name: peers[name] for name in peers if find_spec(name.lower())} | contenders)
     ours = speeds["mendsim, compiled"]
     rows = [[name, f"{rate / 1e6:.3g}", f"{rate / ours:.3g}"] for name, rate in speeds.items()]
     table(["Simulator", "Million repairs a second", "Relative to compiled"], rows)
