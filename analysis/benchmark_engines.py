@@ -1,6 +1,6 @@
 """Both engines against their peers, and how they scale. Prints the tables of the performance page.
 
-Run it alone on the machine. The contenders take turns, and each figure is the median of the rounds.
+Run it alone, on Linux. The contenders take turns, and each figure is the median of the rounds.
 A peer that is not installed is left out.
 """
 
@@ -19,17 +19,19 @@ import fleet_models as models
 
 import mendsim
 
-ROUNDS = 5
+ROUNDS = 9
 # Run in a new process, for its own time and peak memory.
 FLEET = """
-import json, resource, sys, time
+import json, sys, time
 import fleet_models as models
 engine, units, hours = sys.argv[1], int(sys.argv[2]), float(sys.argv[3])
 models.with_mendsim(1, engine, models.fleet(hours=100))
 start = time.perf_counter()
 models.with_mendsim(1, engine, models.fleet(units, hours))
-peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-print(json.dumps([time.perf_counter() - start, peak]))
+seconds = time.perf_counter() - start
+# getrusage would count the peak of the process that started this one.
+(peak,) = [line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM")]
+print(json.dumps([seconds, int(peak) / 1024]))
 """
 
 
@@ -110,11 +112,13 @@ def scale() -> None:
     rows = []
     for engine, units, years in [
         *[("simpy", 200, 10), ("simpy", 2000, 10), ("simpy", 200, 100)],
-        *[("compiled", 2000, 100), ("compiled", 20_000, 100), ("compiled", 2000, 1000)],
+        *[("compiled", 200, 1000), ("compiled", 2000, 1000), ("compiled", 200, 10_000)],
         ("compiled", 100_000, 20),
     ]:
         command = [sys.executable, "-c", FLEET, engine, str(units), str(years * 8760)]
-        seconds, peak = json.loads(subprocess.check_output(command, cwd=Path(__file__).parent))
+        here = Path(__file__).parent
+        rounds = [json.loads(subprocess.check_output(command, cwd=here)) for _ in range(3)]
+        seconds, peak = map(statistics.median, zip(*rounds, strict=True))
         rows.append([engine, f"{units:,}", f"{years:,}", f"{seconds:.2f}", f"{peak:.0f}"])
     table(["Engine", "Units", "Years", "Seconds", "Peak MB"], rows)
 

@@ -7,11 +7,11 @@ from mendsim.compiled.timers import set_timer
 from mendsim.rules import events, layout, order
 from mendsim.rules.calendar import next_shift, shift_end
 from mendsim.rules.ledger import change, redirect
-from mendsim.rules.sharing import compilable
+from mendsim.rules.sharing import compilable, often
 from mendsim.scenario.plan import NONE
 
 
-@compilable
+@often
 def call_on(world: World, crew: Crew) -> None:
     if not crew.in_demand:
         crew.in_demand = True
@@ -19,7 +19,7 @@ def call_on(world: World, crew: Crew) -> None:
         world.tally.in_demand += 1
 
 
-@compilable
+@often
 def request(world: World, job: Job) -> None:
     """Join the crew's queue. The caller reviews the unit."""
     crew = job.crew
@@ -32,7 +32,7 @@ def request(world: World, job: Job) -> None:
     call_on(world, crew)
 
 
-@compilable
+@often
 def withdraw(world: World, job: Job) -> None:
     change(world, job.crew.queued, -1.0)
     if job.aside:
@@ -41,7 +41,7 @@ def withdraw(world: World, job: Job) -> None:
         queues.remove(world, job.crew.queue, job)
 
 
-@compilable
+@often
 def recall_jobs(world: World, unit: Unit) -> None:
     """Put the jobs that stood aside for this unit's holder back in their queues."""
     for place in range(unit.duty_count):
@@ -52,7 +52,7 @@ def recall_jobs(world: World, unit: Unit) -> None:
             call_on(world, job.crew)
 
 
-@compilable
+@often
 def next_job(world: World, crew: Crew) -> int:
     """The job that could have a crew now, or else the one that could have a vehicle."""
     if world.now >= shift_end(crew.spec, world.now):
@@ -129,7 +129,7 @@ def explain_waits(world: World, crew: Crew) -> None:
             redirect(world, world.gauges[crew.leaving_cause], cause)
 
 
-@compilable
+@often
 def come_home(world: World, crew: Crew, job: Job) -> None:
     crew.free += 1
     change(world, crew.busy, -1.0)

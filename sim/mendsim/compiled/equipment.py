@@ -4,11 +4,11 @@ from mendsim.compiled.state import Job, Unit, World
 from mendsim.compiled.timers import set_timer
 from mendsim.rules import layout, units
 from mendsim.rules.ledger import change
-from mendsim.rules.sharing import compilable
+from mendsim.rules.sharing import compilable, often
 from mendsim.scenario.plan import NONE
 
 
-@compilable
+@often
 def review(world: World, unit: Unit) -> None:
     """Work out whether the unit is down, and what that is put down to."""
     cause, step = NONE, 0
@@ -43,14 +43,14 @@ def note_change(world: World, unit: Unit) -> None:
         world.tally.changed += 1
 
 
-@compilable
+@often
 def pace(world: World, unit: Unit) -> None:
     """Start or stop the operating clock, and set the timer by it."""
     units.set_operating(world, unit, unit.cause == NONE)
     set_timer(world, unit.timer, units.next_wear(world, unit))
 
 
-@compilable
+@often
 def enter(world: World, job: Job, step: int, cause: int) -> None:
     job.step, job.cause = step, cause
     if job.stops:

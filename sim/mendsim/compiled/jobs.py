@@ -12,12 +12,12 @@ from mendsim.rules.calendar import OVERTIME, next_shift, shift_end
 from mendsim.rules.ledger import change, count
 from mendsim.rules.places import route_out
 from mendsim.rules.sampling import draw
-from mendsim.rules.sharing import compilable
+from mendsim.rules.sharing import compilable, often
 from mendsim.scenario import plan
 from mendsim.scenario.plan import NONE
 
 
-@compilable
+@often
 def dispatch(world: World) -> bool:
     """Give the most urgent job that can have one a crew, or else a vehicle. False if none can."""
     tally, best = world.tally, NONE
@@ -30,6 +30,10 @@ def dispatch(world: World) -> bool:
             take(world, world.jobs[best])
         else:
             hand_vehicle(world, world.jobs[best])
+        crew = world.jobs[best].crew
+        if tally.in_demand == 1 and not crew.queue.size + crew.leaving.size:
+            # Most often nobody else waits, and there is no need to look again.
+            crew.in_demand, tally.in_demand = False, 0
         return True
     for place in range(tally.in_demand - 1, -1, -1):
         crew = world.crews[world.in_demand[place]]
@@ -51,7 +55,7 @@ def outranks(job: Job, other: Job) -> bool:
     return job.ticket < other.ticket
 
 
-@compilable
+@often
 def take(world: World, job: Job) -> None:
     """Assign a free crew, or the one at the least urgent work, and with it the unit."""
     crew, unit = job.crew, job.unit
@@ -92,7 +96,7 @@ def suspend(world: World, job: Job) -> None:
     pace(world, job.unit)
 
 
-@compilable
+@often
 def advance(world: World, job: Job) -> None:
     """The job's timer has run out. Every way on from here sets it again or clears it."""
     step = job.step
@@ -114,7 +118,7 @@ def advance(world: World, job: Job) -> None:
         work(world, job)
 
 
-@compilable
+@often
 def go_out(world: World, job: Job) -> None:
     if job.trip_length == 0.0:
         work(world, job)
@@ -125,7 +129,7 @@ def go_out(world: World, job: Job) -> None:
         leave(world, job)
 
 
-@compilable
+@often
 def work(world: World, job: Job) -> None:
     crew, now = job.crew, world.now
     closing = shift_end(crew.spec, now)
@@ -153,7 +157,7 @@ def pause(world: World, job: Job) -> None:
     set_timer(world, job.timer, next_shift(job.crew.spec, world.now))
 
 
-@compilable
+@often
 def finish(world: World, job: Job) -> None:
     unit = job.unit
     set_timer(world, job.timer, math.inf)

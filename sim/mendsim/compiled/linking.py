@@ -15,7 +15,7 @@ from numba.core.registry import cpu_target
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
 
-from mendsim.rules.sharing import SELDOM
+from mendsim.rules.sharing import COMPILABLE
 
 Function = Callable[..., Any]
 
@@ -34,10 +34,8 @@ def _translate(function: Function, arguments: tuple[Any, ...]) -> Any:
     flags.nrt, flags.error_model = False, "numpy"
     contexts = cpu_target.typing_context, cpu_target.target_context
     result = compile_extra(*contexts, function, arguments, None, flags, {}, library=_program())
-    if function in SELDOM:
-        translated = _program().get_function(result.fndesc.mangled_name)
-        translated.add_function_attribute("noinline")
-        translated.add_function_attribute("cold")
+    for attribute in COMPILABLE[function]:
+        _program().get_function(result.fndesc.mangled_name).add_function_attribute(attribute)
     return result
 
 

@@ -14,7 +14,7 @@ from mendsim.compiled.transport import arrive_back
 from mendsim.rules import order, stock, systems
 from mendsim.rules.calendar import month_start
 from mendsim.rules.ledger import close_books, close_month
-from mendsim.rules.sharing import compilable
+from mendsim.rules.sharing import compilable, often
 from mendsim.rules.streams import branch
 from mendsim.rules.units import read_clock
 from mendsim.rules.weather import turn_weather
@@ -57,7 +57,7 @@ def run_events(world: World) -> None:
         run_timer(world, world.timers[1].leaf)
 
 
-@compilable
+@often
 def run_timer(world: World, timer: int) -> None:
     """Run the event of a timer, which sets the timer again or clears it."""
     rank, index = world.owners[timer].rank, world.owners[timer].index

@@ -2,7 +2,7 @@
 
 from mendsim.compiled.memory import rest
 from mendsim.compiled.state import PRIORITIES, Job, Lane, Line, World
-from mendsim.rules.sharing import compilable
+from mendsim.rules.sharing import compilable, often
 from mendsim.scenario.plan import NONE
 
 
@@ -16,12 +16,12 @@ def new_line(world: World) -> Line:
     return line
 
 
-@compilable
+@often
 def lane_of(line: Line, job: Job) -> Lane:
     return line.lanes[job.kind.priority - 1]
 
 
-@compilable
+@often
 def link(world: World, line: Line, job: Job, before: int, after: int) -> None:
     job.before, job.after = before, after
     if before == NONE:
@@ -40,7 +40,7 @@ def append(world: World, line: Line, job: Job) -> None:
     link(world, line, job, lane_of(line, job).last, NONE)
 
 
-@compilable
+@often
 def insert(world: World, line: Line, job: Job) -> None:
     """Join in the order of tickets. A job that is not the newest belongs near one of the ends."""
     lane, jobs = lane_of(line, job), world.jobs
@@ -54,7 +54,7 @@ def insert(world: World, line: Line, job: Job) -> None:
     link(world, line, job, before, after)
 
 
-@compilable
+@often
 def remove(world: World, line: Line, job: Job) -> None:
     if job.before == NONE:
         lane_of(line, job).first = job.after
@@ -67,7 +67,7 @@ def remove(world: World, line: Line, job: Job) -> None:
     line.size -= 1
 
 
-@compilable
+@often
 def first(world: World, line: Line) -> Job:
     place = 0
     while line.lanes[place].first == NONE:

@@ -10,12 +10,12 @@ from mendsim.compiled.timers import set_timer
 from mendsim.compiled.transport import send_back
 from mendsim.rules import events, layout, order, units, upkeep, wear
 from mendsim.rules.places import nearest_crew
-from mendsim.rules.sharing import compilable
+from mendsim.rules.sharing import compilable, often
 from mendsim.scenario import plan
 from mendsim.scenario.plan import NONE
 
 
-@compilable
+@often
 def raise_job(world: World, job: Job, pieces: int) -> None:
     """Open a duty's job. The caller reviews the unit, if the job can stop it."""
     upkeep.open_job(world, job)
@@ -31,7 +31,7 @@ def raise_job(world: World, job: Job, pieces: int) -> None:
         crews.request(world, job)
 
 
-@compilable
+@often
 def reach_wear(world: World, unit: Unit) -> None:
     units.reach_due(world, unit)
     for place in range(unit.duty_count):
@@ -92,7 +92,7 @@ def inspect(world: World, inspection: Job) -> None:
                 raise_job(world, task, task.kind.quantity)
 
 
-@compilable
+@often
 def stop_working(world: World, job: Job) -> None:
     worked = world.now - job.work_since
     if worked > 0.0:
@@ -102,7 +102,7 @@ def stop_working(world: World, job: Job) -> None:
         queues.remove(world, job.crew.working, job)
 
 
-@compilable
+@often
 def release_unit(world: World, job: Job) -> None:
     job.unit.holder = NONE
     crews.recall_jobs(world, job.unit)

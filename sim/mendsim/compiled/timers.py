@@ -9,7 +9,7 @@ import math
 
 from mendsim.compiled.natives import bits_of, choose, float_of
 from mendsim.compiled.state import World
-from mendsim.rules.sharing import compilable
+from mendsim.rules.sharing import compilable, often
 
 
 @compilable
@@ -30,7 +30,7 @@ def new_timer(world: World, rank: int, index: int) -> int:
     return leaf
 
 
-@compilable
+@often
 def set_timer(world: World, leaf: int, when: float) -> None:
     timers = world.timers
     node = world.sizes.leaves + leaf
@@ -49,6 +49,6 @@ def set_timer(world: World, leaf: int, when: float) -> None:
         timers[node].leaf = leaf
 
 
-@compilable
+@often
 def next_time(world: World) -> float:
     return float_of(world.timers[1].time)

@@ -10,7 +10,7 @@ from mendsim.rules import events, layout, order
 from mendsim.rules.calendar import next_shift, shift_end
 from mendsim.rules.ledger import change, count_departure
 from mendsim.rules.places import distance
-from mendsim.rules.sharing import compilable
+from mendsim.rules.sharing import compilable, often
 from mendsim.scenario.plan import NONE
 
 
@@ -46,7 +46,7 @@ def leave(world: World, job: Job) -> None:
     set_timer(world, job.timer, until)
 
 
-@compilable
+@often
 def send_back(world: World, job: Job) -> None:
     """Start the crew home. One that is on its way out first gets there."""
     crew = job.crew

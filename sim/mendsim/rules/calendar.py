@@ -3,7 +3,7 @@
 import math
 from typing import Final
 
-from mendsim.rules.sharing import compilable
+from mendsim.rules.sharing import compilable, often
 from mendsim.scenario.plan import Crew
 
 YEAR: Final = 8760.0
@@ -37,7 +37,7 @@ def shift_day(crew: Crew, time: float) -> int:
     return day
 
 
-@compilable
+@often
 def shift_end(crew: Crew, time: float) -> float:
     """The end of the latest shift. The crew is on shift if that is after `time`."""
     if crew.shift_length == 0.0:

@@ -3,7 +3,7 @@
 from typing import Final
 
 from mendsim.errors import InputError
-from mendsim.rules.sharing import compilable
+from mendsim.rules.sharing import compilable, often
 from mendsim.rules.state import Duty, Unit, World
 from mendsim.scenario.plan import NONE
 
@@ -23,13 +23,13 @@ def record(world: World, event: int, unit: int, kind: int, subject: int, value: 
     world.trace.extend((world.now, event, unit, kind, subject, value))
 
 
-@compilable
+@often
 def log_job(world: World, event: int, duty: Duty, subject: int, value: float) -> None:
     if world.tracing:
         record(world, event, duty.unit.index, duty.kind_index, subject, value)
 
 
-@compilable
+@often
 def log_unit(world: World, event: int, unit: Unit) -> None:
     if world.tracing:
         record(world, event, unit.index, NONE, NONE, 0.0)

@@ -3,7 +3,7 @@
 import math
 
 from mendsim.rules.layout import JANUARY, PRESENT_VALUE
-from mendsim.rules.sharing import compilable, seldom
+from mendsim.rules.sharing import compilable, often, seldom
 from mendsim.rules.state import Gauge, World
 
 
@@ -24,7 +24,7 @@ def add_present_value(world: World, rate: float, since: float, until: float) -> 
     world.row[PRESENT_VALUE] += rate * discount(world, since) * annuity
 
 
-@compilable
+@often
 def change(world: World, gauge: Gauge, step: float) -> None:
     """Book the time that a gauge has stood at its level, then move it by `step`."""
     now = world.now
@@ -44,13 +44,13 @@ def redirect(world: World, gauge: Gauge, column: int) -> None:
         gauge.column = column
 
 
-@compilable
+@often
 def count(world: World, column: int, amount: float) -> None:
     if world.now >= world.start:
         world.row[column] += amount
 
 
-@compilable
+@often
 def pay(world: World, column: int, amount: float) -> None:
     if amount != 0.0 and world.now >= world.start:
         world.row[column] += amount

@@ -2,7 +2,7 @@
 
 import math
 
-from mendsim.rules.sharing import compilable
+from mendsim.rules.sharing import compilable, often
 from mendsim.rules.state import Duty, Unit, World
 from mendsim.rules.streams import uniform
 from mendsim.scenario import plan
@@ -23,7 +23,7 @@ def place_unit(world: World, unit: Unit) -> None:
     unit.y = world.values[site + 1]
 
 
-@compilable
+@often
 def place_job(duty: Duty) -> None:
     """On a line, a failure falls anywhere in its section and an inspection covers all of it."""
     unit = duty.unit
@@ -37,7 +37,7 @@ def place_job(duty: Duty) -> None:
             duty.x += (uniform(duty.place_luck) - 0.5) * section
 
 
-@compilable
+@often
 def nearest_crew(world: World, duty: Duty) -> int:
     """The nearest of the crews that may do a job; of equals, the first listed."""
     kind = duty.kind

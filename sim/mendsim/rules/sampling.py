@@ -3,20 +3,20 @@
 import math
 
 from mendsim.rules import special
-from mendsim.rules.sharing import compilable
+from mendsim.rules.sharing import compilable, often
 from mendsim.rules.state import Stream, World
 from mendsim.rules.streams import uniform
 from mendsim.scenario import plan
 from mendsim.scenario.plan import Law
 
 
-@compilable
+@often
 def draw(world: World, index: int, stream: Stream) -> float:
     """A time from one of the Plan's laws."""
     return inverse_survival(world, world.laws[index], uniform(stream))
 
 
-@compilable
+@often
 def draw_remaining(world: World, index: int, stream: Stream, age: float) -> float:
     """The time left to something that has lasted `age`: none, if nothing lasts so long."""
     if age <= 0.0:
@@ -24,7 +24,7 @@ def draw_remaining(world: World, index: int, stream: Stream, age: float) -> floa
     return max(0.0, remaining(world, world.laws[index], uniform(stream), age))
 
 
-@compilable
+@often
 def inverse_survival(world: World, law: Law, share: float) -> float:
     """The time that `share` of all lives exceed."""
     family = law.family

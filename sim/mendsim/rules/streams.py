@@ -8,7 +8,7 @@ on what any other stream has done.
 
 from typing import Final
 
-from mendsim.rules.sharing import compilable
+from mendsim.rules.sharing import compilable, often
 from mendsim.rules.state import Stream, Word
 
 MASK: Final = 0xFFFFFFFFFFFFFFFF
@@ -21,7 +21,7 @@ def word(number: int) -> Word:
     return number & MASK
 
 
-@compilable
+@often
 def mix(bits: int) -> int:
     bits = ((bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9) & MASK
     bits = ((bits ^ (bits >> 27)) * 0x94D049BB133111EB) & MASK
@@ -34,7 +34,7 @@ def branch(origin: int, number: int) -> Word:
     return word(mix(word(word(mix(word(origin))) + word(number + 1) * GAMMA)))
 
 
-@compilable
+@often
 def uniform(stream: Stream) -> float:
     """The stream's next draw, strictly between 0 and 1."""
     position = (stream.position + GAMMA) & MASK

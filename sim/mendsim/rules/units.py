@@ -6,7 +6,7 @@ from mendsim.rules import events, layout
 from mendsim.rules.calendar import YEAR
 from mendsim.rules.ledger import add_present_value, change, discount, growth_integral, pay
 from mendsim.rules.places import place_unit
-from mendsim.rules.sharing import compilable, seldom
+from mendsim.rules.sharing import compilable, often, seldom
 from mendsim.rules.state import Duty, Unit, World
 from mendsim.rules.streams import branch
 from mendsim.rules.wear import start_life
@@ -47,7 +47,7 @@ def start_duty(world: World, duty: Duty, age: float) -> None:
         duty.limit = duty.due = kind.every - age % kind.every
 
 
-@compilable
+@often
 def next_due(unit: Unit) -> float:
     """The reading of the unit's clock at which it next wears, fails or is due for work."""
     due = math.inf
@@ -57,7 +57,7 @@ def next_due(unit: Unit) -> float:
     return due
 
 
-@compilable
+@often
 def next_wear(world: World, unit: Unit) -> float:
     """When that reading will be reached, if nothing changes."""
     if not unit.operating:
@@ -66,7 +66,7 @@ def next_wear(world: World, unit: Unit) -> float:
     return time if time > world.now else world.now
 
 
-@compilable
+@often
 def read_clock(world: World, unit: Unit) -> None:
     """Bring the operating clock, and the running cost, up to now."""
     if unit.operating:
@@ -76,7 +76,7 @@ def read_clock(world: World, unit: Unit) -> None:
     unit.since = world.now
 
 
-@compilable
+@often
 def reach_due(world: World, unit: Unit) -> None:
     """Read the clock at the time that `next_wear` gave, free of the rounding in that time."""
     earliest = unit.clock
@@ -85,7 +85,7 @@ def reach_due(world: World, unit: Unit) -> None:
     unit.clock = due if due > earliest else earliest
 
 
-@compilable
+@often
 def set_operating(world: World, unit: Unit, up: bool) -> None:
     operating = up and not unit.spare and not unit.group.idle
     if operating != unit.operating:
@@ -94,7 +94,7 @@ def set_operating(world: World, unit: Unit, up: bool) -> None:
         unit.group.operating_units += 1 if operating else -1
 
 
-@compilable
+@often
 def count_down(world: World, unit: Unit, step: int) -> None:
     """Book a unit's going down (a `step` of 1) or coming up (-1)."""
     unit.group.up_units -= step

@@ -6,7 +6,7 @@ from mendsim.rules import events, layout
 from mendsim.rules.ledger import count, pay
 from mendsim.rules.places import place_job
 from mendsim.rules.sampling import draw
-from mendsim.rules.sharing import compilable
+from mendsim.rules.sharing import compilable, often
 from mendsim.rules.state import Duty, World
 from mendsim.rules.streams import uniform
 from mendsim.rules.units import buy_replacement, read_clock
@@ -14,7 +14,7 @@ from mendsim.rules.wear import clear_failure, is_hidden, restore, resume_life, r
 from mendsim.scenario import plan
 
 
-@compilable
+@often
 def open_job(world: World, duty: Duty) -> None:
     duty.open = True
     duty.taken = False
@@ -26,7 +26,7 @@ def open_job(world: World, duty: Duty) -> None:
     events.log_job(world, events.RAISED, duty, plan.NONE, 0.0)
 
 
-@compilable
+@often
 def draw_work(world: World, duty: Duty) -> float:
     hours = 0.0
     for step in range(duty.kind.first_step, duty.kind.last_step):
@@ -34,7 +34,7 @@ def draw_work(world: World, duty: Duty) -> float:
     return hours
 
 
-@compilable
+@often
 def complete_job(world: World, duty: Duty, crew: int) -> None:
     """Pay for finished work, and restore what it covers."""
     kind, unit = duty.kind, duty.unit

@@ -11,7 +11,7 @@ from mendsim.errors import InputError
 from mendsim.rules import events
 from mendsim.rules.ledger import change, count
 from mendsim.rules.sampling import draw, draw_remaining
-from mendsim.rules.sharing import compilable
+from mendsim.rules.sharing import compilable, often
 from mendsim.rules.state import Duty, World
 from mendsim.scenario import plan
 
@@ -28,7 +28,7 @@ def worn_out(names: plan.Names, kind: int) -> InputError:
     )
 
 
-@compilable
+@often
 def start_life(world: World, mode: Duty, age: float) -> None:
     """Give a mode an age, and draw what comes next. The age uses up stages from the first."""
     kind = mode.kind
@@ -50,7 +50,7 @@ def start_life(world: World, mode: Duty, age: float) -> None:
     mode.due = math.inf if mode.failed else clock + left
 
 
-@compilable
+@often
 def end_stage(world: World, mode: Duty) -> None:
     """Pass to the next stage of wear, or fail at the end of the last."""
     kind, unit = mode.kind, mode.unit
@@ -72,7 +72,7 @@ def end_stage(world: World, mode: Duty) -> None:
         unit.hidden_stops += 1
 
 
-@compilable
+@often
 def is_hidden(mode: Duty) -> bool:
     return mode.failed and not mode.open
 
@@ -83,14 +83,14 @@ def reveal(mode: Duty) -> None:
         mode.unit.hidden_stops -= 1
 
 
-@compilable
+@often
 def clear_failure(world: World, mode: Duty) -> None:
     mode.failed = False
     if mode.kind.loss != 0.0:
         change(world, world.gauges[world.layout.leaking + mode.kind_index], -1.0)
 
 
-@compilable
+@often
 def restore(world: World, mode: Duty, by: plan.Kind) -> None:
     """Take away as much of a mode's age as a job does. Renewal also ends a hidden failure."""
     clock = mode.unit.clock
