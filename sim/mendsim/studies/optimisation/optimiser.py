@@ -34,6 +34,8 @@ MOST_BUDGET = 10_000_000
 # The default budget in events: for a few decisions, what even the SimPy engine does in minutes.
 _EVENTS = (4e6, 6e6, 8e6)
 _EVENTS_A_FURTHER_DECISION = 5e6
+# Unless SimPy is asked for, it is never less than the compiled engine does in some seconds.
+_COMPILED_EVENTS = 3e7
 # In multiples of the scenario's replications: the least budget, and the most for each decision.
 _LEAST_RUNS, _MOST_RUNS = 20, 100
 _CONFIRMED_PLANS = 3
@@ -75,7 +77,7 @@ def optimise(
     advice = formula_choices(base)
     space = Space(base, factors or default_factors(base, advice), advice)
     events = _typical_work(space)
-    budget = budget or _default_budget(space, events)
+    budget = budget or _default_budget(space, events, options.get("engine") == "simpy")
     asked = {
         "metric": goal.metric,
         "maximise": goal.maximise,
@@ -110,11 +112,12 @@ def _typical_work(space: Space) -> float:
     return max(map(work_of, starts or [space.base]))
 
 
-def _default_budget(space: Space, events: float) -> int:
-    """It rests on the scenario alone, so that no engine or machine changes the answer."""
+def _default_budget(space: Space, events: float, slow: bool) -> int:
+    """It is counted in events, not seconds, so that no machine changes the answer."""
     decisions, usual = len(space.axes), max(space.base.run.replications, 20)
     further = max(0, decisions - len(_EVENTS)) * _EVENTS_A_FURTHER_DECISION
-    affordable = (_EVENTS[min(decisions, len(_EVENTS)) - 1] + further) / events
+    allowed = _EVENTS[min(decisions, len(_EVENTS)) - 1] + further
+    affordable = (allowed if slow else max(allowed, _COMPILED_EVENTS)) / events
     # A fifth of what it would take to run every plan.
     runs = min(_MOST_RUNS * decisions, max(space.size // 5, 2 * _LEAST_RUNS))
     least = usual * max(_LEAST_RUNS, 8 * decisions)

@@ -171,6 +171,12 @@ class Optimum(Study):
         named = self._in_words(changes)
         if len(changes) > _CHANGES_NAMED:
             named = f"new values for {len(changes)} of the {len(best)} decisions"
+        if today["feasible"] and (saving["high"] or 0.0) < 0:
+            lead = in_prose(saving).removeprefix("-")
+            return (
+                f"Keep today's plan. The search chose {named}, but on fresh replications today's"
+                f" is better by {lead}."
+            )
         return f"The best plan has {named}. Its {outcome}, {self._against_today(saving, today)}."
 
     def _against_today(self, saving: Mapping[str, Any], today: Mapping[str, Any]) -> str:
