@@ -84,9 +84,9 @@ def measure(name, call, repeats, limit):
     """Print a call's row, and say whether it kept to its limits."""
     times = []
     for _ in range(repeats):
-        start = time.process_time()
+        start = time.perf_counter()
         call()
-        times.append(time.process_time() - start)
+        times.append(time.perf_counter() - start)
     tracemalloc.start()
     answer = call()
     megabytes = tracemalloc.get_traced_memory()[1] / 1e6
@@ -99,7 +99,7 @@ def measure(name, call, repeats, limit):
 
 
 def main():
-    print("| call | CPU, ms | limit, ms | peak memory, MB |\n|---|--:|--:|--:|")
+    print("| call | ms | limit, ms | peak memory, MB |\n|---|--:|--:|--:|")
     kept = [measure(call.func.__name__, call, 5, 0.1) for call in ordinary_calls()]
     kept += [measure(name, call, 1, 10) for name, call in large_calls().items()]
     return 0 if all(kept) else 1
