@@ -67,11 +67,11 @@ class Job(state.Duty):
     def _run(self) -> Steps:
         while True:
             try:
-                if (yield self.signal) is None:
+                yield self.signal  # its turn to claim parts or, with none to fetch, a crew
+                if self.step == order.CLAIMING:
                     yield from self._fetch_part()
-                    self.crew.request(self)
-                    self.unit.review()
-                    yield self.signal
+                    yield self._queue_for_crew()
+                # A crew that is called from other work has mustered already.
                 fresh, self.signal = self.signal.value, simpy.Event(self.plant.clock)
                 if fresh and self.crew.spec.muster != NONE:
                     yield self._muster()
@@ -100,6 +100,11 @@ class Job(state.Duty):
         if claim.missing:
             yield claim.filled
         yield self.sleep_until(claim.on_site)
+
+    def _queue_for_crew(self) -> simpy.Event:
+        self.crew.request(self)
+        self.unit.review()
+        return self.signal
 
     def _muster(self) -> simpy.Event:
         plant = self.plant

@@ -1,12 +1,12 @@
 """What is chosen when nothing is named: crews, stocks and intervals."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 from mendsim.errors import InputError
-from mendsim.scenario.keys import dotted
 from mendsim.scenario.paths import field_at
 from mendsim.scenario.schema import Scenario
 from mendsim.studies.factors import Factor, Value, check_corners
+from mendsim.studies.textbook import levers
 from mendsim.studies.varying import ranged
 
 # An interval may be this many times shorter or longer than today's and the formula's.
@@ -16,7 +16,7 @@ _REACH = 4
 def default_factors(scenario: Scenario, advice: Mapping[str, Value]) -> list[Factor]:
     """Ranges that reach well past both today's values and the formulas'."""
     factors = []
-    for path in _levers(scenario):
+    for path in levers(scenario):
         setting = field_at(scenario, path)
         known = [float(setting.value), float(advice.get(path, setting.value))]
         if setting.kind == "duration":
@@ -32,17 +32,3 @@ def default_factors(scenario: Scenario, advice: Mapping[str, Value]) -> list[Fac
         )
     check_corners(scenario, factors)
     return factors
-
-
-def _levers(scenario: Scenario) -> Iterator[str]:
-    yield from (dotted(("crews", name, "count")) for name in scenario.crews)
-    for name, part in scenario.parts.items():
-        for label, depot in part.depots.items():
-            key = "reorder_point" if depot.policy == "reorder" else "stock"
-            yield dotted(("parts", name, "depots", label, key))
-    for name, group in scenario.equipment.items():
-        for label, task in group.maintenance.items():
-            if task.policy != "condition":
-                yield dotted(("equipment", name, "maintenance", label, "every"))
-        for label in group.inspections:
-            yield dotted(("equipment", name, "inspections", label, "every"))

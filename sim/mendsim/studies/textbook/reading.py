@@ -35,7 +35,7 @@ def read(scenario: Scenario) -> Reading:
         for choice in application.choices:
             offers.setdefault(choice.path, []).append((reader, application, choice))
     chosen = [_decision(scenario, *min(each, key=_preference)) for each in offers.values()]
-    uncovered = [path for path in _levers(scenario) if path not in offers]
+    uncovered = [path for path in levers(scenario) if path not in offers]
     return Reading(tuple(each for _, each in found), tuple(chosen), tuple(uncovered))
 
 
@@ -126,7 +126,8 @@ def _decision(
     )
 
 
-def _levers(scenario: Scenario) -> Iterator[str]:
+def levers(scenario: Scenario) -> Iterator[str]:
+    """The path of every crew count, stock level and interval."""
     yield from (dotted(("crews", name, "count")) for name in scenario.crews)
     for name, part in scenario.parts.items():
         for label, depot in part.depots.items():

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from numbers import Real
 from os import PathLike
-from typing import Any
+from typing import Any, Unpack
 
 from mendsim.errors import InputError
 from mendsim.runs.recipe import Recipe
-from mendsim.runs.runner import Runner, work_of
+from mendsim.runs.runner import Runner, RunOptions, work_of
 from mendsim.runs.simulation import resolve
 from mendsim.scenario.checks import check
 from mendsim.scenario.schema import Scenario
@@ -33,12 +33,7 @@ def validate(
     budget: float | None = None,
     replications: int | None = None,
     seed: int | None = None,
-    jobs: int | None = None,
-    engine: str = "auto",
-    scheduler: str | None = None,
-    out: str | PathLike[str] | None = None,
-    overwrite: bool = False,
-    progress: bool = True,
+    **options: Unpack[RunOptions],
 ) -> Validation:
     """Check the formulas that apply to a scenario, and find what following them would cost.
 
@@ -65,18 +60,14 @@ def validate(
     warnings = check(own) if own else []
     reading = textbook.read(own) if own else textbook.Reading((), (), ())
     hearings = _hearings(own, reading.applications) if own else _suite()
+    engine = options.get("engine", "auto")
     events = _events(budget, default_budget(engine, suite=own is None), hearings)
     run, asked = loaded.run, sum(len(each.questions) for each in hearings)
     inputs = {"tolerance": float(tolerance), "budget": events, "replications": run.replications}
     with Runner(
         Recipe("validate", {"scenario": own} if own else {}, run.seed, inputs),
         work=0 if own else events,
-        jobs=jobs,
-        engine=engine,
-        scheduler=scheduler,
-        out=out,
-        overwrite=overwrite,
-        progress=progress,
+        **options,
     ) as runner:
         purse = Budget(runner, events)
         rules = Rules(float(tolerance), asked, run.seed, run.replications)
