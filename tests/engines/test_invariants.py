@@ -151,6 +151,7 @@ def test_no_crew_or_unit_is_in_two_jobs():
 
 
 def on_shift(crew, hour):
+    """An hour that falls short of the shift's end only by rounding is past it."""
     return not crew.shift_length or (hour - crew.shift_start + 1e-9) % 24 < crew.shift_length
 
 
@@ -194,7 +195,7 @@ class WatchedPlant(Plant):
         step = self.clock.step
 
         def watched_step():
-            if self.now > self.clock.now:
+            if self.now > self.clock.now + 1e-9:
                 for job in (job for unit in self.units for job in unit.duties if job.open):
                     assert_not_stuck(self, job, self.clock.now)
                     self.looks += 1

@@ -431,3 +431,22 @@ def test_thousands_of_orders_can_be_on_their_way_at_once(story):
         """,
     )
     assert told["downtime.part"] == 3000
+
+
+def test_work_that_fills_a_shift_leaves_no_sliver_in_which_to_stop_the_next_unit(story):
+    # In floating point, 410 minutes from 06:00 end just before 12:50.
+    told = story(
+        48,
+        """
+        crews.c.shift = ["06:00", "12:50"]
+        [equipment.a]
+        count = 2
+        [equipment.a.maintenance.t]
+        policy = "calendar"
+        first = 0
+        every = "1 year"
+        crew = "c"
+        duration = "410 min"
+        """,
+    )
+    assert (told["downtime.work"], told["downtime.shift"]) == (820 / 60, 0)

@@ -7,7 +7,7 @@ from mendsim.rules.sharing import compilable, often
 from mendsim.scenario.plan import Crew
 
 YEAR: Final = 8760.0
-# Work this close to done when its shift ends is done: the rest is rounding.
+# So much work left at the end of a shift, or of a shift left, is only rounding.
 OVERTIME: Final = 1e-9
 
 
@@ -42,7 +42,8 @@ def shift_end(crew: Crew, time: float) -> float:
     """The end of the latest shift. The crew is on shift if that is after `time`."""
     if crew.shift_length == 0.0:
         return math.inf
-    return shift_day(crew, time) * 24.0 + crew.shift_start + crew.shift_length
+    end = shift_day(crew, time) * 24.0 + crew.shift_start + crew.shift_length
+    return end if end - time > OVERTIME else min(end, time)
 
 
 @compilable
