@@ -450,3 +450,10 @@ def test_work_that_fills_a_shift_leaves_no_sliver_in_which_to_stop_the_next_unit
         """,
     )
     assert (told["downtime.work"], told["downtime.shift"]) == (820 / 60, 0)
+
+
+def test_the_last_staggered_date_falls_exactly_on_the_period(story):
+    for count in range(2, 30):
+        looks = 'inspections.i = { every = "100 h", stagger = true, cost = 1 }'
+        told = story(100, f"equipment.a = {{ count = {count}, {looks} }}")
+        assert told["cost.inspection"] == count - 1

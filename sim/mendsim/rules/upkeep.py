@@ -116,8 +116,12 @@ def is_worn(world: World, task: Duty) -> bool:
 
 @compilable
 def next_date(duty: Duty) -> float:
-    kind = duty.kind
-    return kind.first_date + duty.unit.place * kind.stagger + duty.dates_past * kind.every
+    kind, unit = duty.kind, duty.unit
+    date = kind.first_date + duty.dates_past * kind.every
+    if kind.staggered:
+        # Dividing last keeps a round date round, and so on its own side of the horizon.
+        date += kind.every * (unit.place + kind.first_turn) / unit.group.spec.size
+    return date
 
 
 @compilable

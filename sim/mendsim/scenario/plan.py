@@ -65,7 +65,8 @@ class Kind:
     policy: int = NONE
     every: float = 0.0
     first_date: float = 0.0
-    stagger: float = 0.0  # from one unit's date to the next one's
+    staggered: bool = False
+    first_turn: int = 0  # the first unit's date is so many turns after `first_date`
     window: float = 0.0
     stage: int = 0
     replaces: bool = False

@@ -118,11 +118,11 @@ class Kinds:
 
     def _dates(self, job: Task | Inspection) -> Fields:
         every = float(job.every or 0)
-        stagger = every / max(self.equipment.count, 1) if job.stagger else 0.0
-        first = (stagger or every) if job.first is None else float(job.first)
+        usual = 0.0 if job.stagger else every
         return {
             "every": every,
-            "first_date": first,
-            "stagger": stagger,
+            "first_date": usual if job.first is None else float(job.first),
+            "staggered": job.stagger,
+            "first_turn": int(job.first is None),
             "stops_for_work": job.stops,
         }
