@@ -1,18 +1,11 @@
 """What `fit` and `weather` share: printing a result, and guarding the file that was read."""
 
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from mendsim.cli.output import print_table, say
 from mendsim.errors import InputError
 from mendsim.records.display import Code, Readable, blocks_of
 from mendsim.wording import printable
-
-Plot = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Draw the figure in a .png, .svg or .pdf file.")
-]
 
 
 def show(result: Readable) -> None:

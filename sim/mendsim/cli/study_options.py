@@ -24,10 +24,6 @@ Vary = Annotated[
     ),
 ]
 Metric = Annotated[str, typer.Option("--metric", metavar="NAME", help="The metric to study.")]
-Plot = Annotated[
-    Path | None,
-    typer.Option("--plot", metavar="FILE", help="Draw the result in a .png, .svg or .pdf file."),
-]
 
 
 def read_pairs(option: str, texts: Sequence[str] | None) -> dict[str, str]:
@@ -48,8 +44,9 @@ def read_pairs(option: str, texts: Sequence[str] | None) -> dict[str, str]:
 def check_plot(plot: Path | None, shared: Shared) -> None:
     """Refuse now what would otherwise fail only after all the work."""
     if plot is not None:
-        if plot.suffix.lower() not in (".png", ".svg", ".pdf"):
-            raise InputError(f"--plot {plot}: a figure's name must end in .png, .svg or .pdf.")
+        from mendsim.report.figures.style import figure_format
+
+        figure_format(plot, "--plot ")
         check_place("--plot", plot, shared)
 
 

@@ -14,7 +14,7 @@ from mendsim.compiled.state import World
 from mendsim.rules import events
 from mendsim.rules.sharing import COMPILABLE
 
-Batch = Callable[[int, int, int, int], int]
+Batch = Callable[[int, int, int, int], None]
 
 for _function in COMPILABLE:
     register(_function, _function, entry=_function is run_batch)
@@ -23,8 +23,8 @@ register(events.record, tracing.record)
 _world_at = reader(World)
 
 
-def _entry(address: int, seed: int, first: int, count: int) -> int:
-    return run_batch(_world_at(address), seed, first, count)
+def _entry(address: int, seed: int, first: int, count: int) -> None:
+    run_batch(_world_at(address), seed, first, count)
 
 
 def build() -> Batch:

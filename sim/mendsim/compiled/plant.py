@@ -22,17 +22,16 @@ from mendsim.scenario.plan import NONE
 
 
 @compilable
-def run_batch(world: World, seed: int, first: int, count: int) -> int:
-    """Fill the ledger's rows. Gives how many are whole; if not all, `status` says why."""
+def run_batch(world: World, seed: int, first: int, count: int) -> None:
+    """Fill the ledger's rows. If that stops short, `status` says why."""
     for place in range(count):
         world.root = branch(seed, first + place)
         world.row = rest(world.rows, place * world.layout.width)
         open_world(world)
         run_events(world)
         if world.status != FINISHED:
-            return place
+            return
         close_world(world)
-    return count
 
 
 @compilable

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from mendsim.compiled.memory import fields, words
 from mendsim.compiled.state import PRIORITIES, Parcel, Sizes, World
 from mendsim.rules import events
-from mendsim.rules.layout import Layout, gauge_prices, lay_out
+from mendsim.rules.layout import gauge_prices, lay_out
 from mendsim.scenario.plan import CALENDAR, DAMAGE, Plan
 
 
@@ -32,7 +32,7 @@ def _item(field: str) -> type:
     return item
 
 
-def _state_sizes(plan: Plan, layout: Layout) -> dict[str, int]:
+def _state_sizes(plan: Plan, gauges: int) -> dict[str, int]:
     """The rows in each table of a replication's state."""
     units = jobs = dates = 0
     for group in plan.groups:
@@ -45,7 +45,7 @@ def _state_sizes(plan: Plan, layout: Layout) -> dict[str, int]:
     lines = 1 + 3 * crews + depots
     return {
         "tally": 1,
-        "gauges": layout.width + 2 * crews,
+        "gauges": gauges,
         "groups": len(plan.groups),
         "crews": crews,
         "fleets": len(plan.transports),
@@ -75,15 +75,17 @@ class Storage:
         self.address: int = self.world.ctypes.data
         self.rows = np.zeros((count, layout.width))
         self.trace = np.empty((trace, events.WIDTH))
-        self.world[["start", "end", "interest", "tracing"]] = (
-            *(plan.start, plan.end, plan.interest or 0.0, trace > 0),
-        )
+        self.world["start"], self.world["end"] = plan.start, plan.end
+        self.world["interest"], self.world["tracing"] = plan.interest or 0.0, trace > 0
         self.attach("rows", self.rows)
         self.attach("trace", self.trace)
         self.attach("parcels", np.empty(parcels, _dtype(Parcel)))
         self.attach("arrivals", np.empty(parcels, np.int64))
-        self._copy_plan(plan, layout)
-        sizes = _state_sizes(plan, layout)
+        prices = gauge_prices(plan, layout)
+        self._copy("layout", [layout])
+        self._copy("prices", prices)
+        self._copy_plan(plan)
+        sizes = _state_sizes(plan, len(prices))
         sizes |= {"arena": self._make_arena(sizes), "leaves": sizes["timers"] // 2}
         sizes |= {"parcels": parcels, "trace": trace}
         self._copy("sizes", [tuple(sizes[name] for name in fields(Sizes))])
@@ -101,9 +103,7 @@ class Storage:
             rows = list(map(attrgetter(*fields(item)), rows))
         self.attach(field, np.array(list(rows), _dtype(item)))
 
-    def _copy_plan(self, plan: Plan, layout: Layout) -> None:
-        self._copy("layout", [layout])
-        self._copy("prices", gauge_prices(plan, layout))
+    def _copy_plan(self, plan: Plan) -> None:
         self._copy("laws", plan.laws)
         self._copy("values", plan.values)
         self._copy("links", plan.links)

@@ -9,6 +9,7 @@ from mendsim.report.contents import Chapter, Picture
 from mendsim.runs import overview
 from mendsim.runs.result import Result, breakdown
 from mendsim.runs.timeline import MOST_NAMES
+from mendsim.scenario.quantities import HOURS_A_YEAR
 from mendsim.scenario.schema import Scenario
 
 _MOST_MEMBERS = 12
@@ -74,7 +75,7 @@ def _cost_pictures(result: Result) -> Iterator[Picture]:
         if costs.max() - costs.min() > 1e-9 * abs(costs.max()):
             horizon = result.scenario.run.horizon
             caption = f"Each replication's yearly cost, as a mean over {horizon}."
-            caption += " Single years vary more." if horizon > 8760 else ""
+            caption += " Single years vary more." if horizon > HOURS_A_YEAR else ""
             yield Picture("The spread of yearly cost", result.plot("spread"), caption)
 
 

@@ -7,7 +7,7 @@ from mendsim.display import Section
 from mendsim.runs.result import Result, breakdown
 from mendsim.runs.statistics import SHARE, Estimate
 from mendsim.scenario.quantities import HOURS_A_YEAR
-from mendsim.wording import number
+from mendsim.wording import counted, number
 
 HEADER = ("", "mean", "± 95%", "P10", "P50", "P90")
 _SYSTEMS_SHOWN = 3
@@ -40,7 +40,7 @@ def headline(result: Result) -> str:
     span = (hours / HOURS_A_YEAR, "year") if hours >= HOURS_A_YEAR else (hours, "hour")
     name = f"{result.scenario.name}: " if result.scenario.name else ""
     return (
-        f"{name}{_counted(count, 'replication')} of {_counted(*span)},"
+        f"{name}{counted(count, 'replication')} of {counted(*span)},"
         f" seed {result.seed}, {result.engine} engine"
     )
 
@@ -166,7 +166,3 @@ def _places(share: float) -> int:
     """Decimals of a percentage that keep two digits of its distance from 0 or 100."""
     nearest = 100 * min(share, 1 - share)
     return min(6, max(2, 1 - math.floor(math.log10(nearest)))) if nearest > 0 else 2
-
-
-def _counted(amount: float, noun: str) -> str:
-    return f"{number(amount)} {noun}{'' if amount == 1 else 's'}"

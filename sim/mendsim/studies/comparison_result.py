@@ -6,16 +6,8 @@ import pandas as pd
 
 from mendsim.display import Section
 from mendsim.studies.goals import COST
-from mendsim.studies.study import (
-    Study,
-    amount,
-    counted,
-    estimates_table,
-    give_or_take,
-    titled,
-    with_unit,
-)
-from mendsim.wording import number
+from mendsim.studies.study import Study, amount, estimates_table, give_or_take, titled, with_unit
+from mendsim.wording import counted, number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -147,7 +147,3 @@ def in_prose(found: Found) -> str:
 
 def titled(metric: str, unit: str) -> str:
     return metric if unit == SHARE else f"{metric} ({unit})"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

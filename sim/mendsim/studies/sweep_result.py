@@ -13,12 +13,12 @@ from mendsim.studies.study import (
     Found,
     Study,
     amount,
-    counted,
     give_or_take,
     in_prose,
     titled,
     with_unit,
 )
+from mendsim.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from mendsim.cli.options import Shared, simulating
-from mendsim.cli.study_options import Plot, check_plot, conclude, read_pairs
+from mendsim.cli.output import Plot
+from mendsim.cli.study_options import check_plot, conclude, read_pairs
 from mendsim.errors import InputError
 
 if TYPE_CHECKING:

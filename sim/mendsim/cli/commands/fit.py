@@ -5,8 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from mendsim.cli.output import AsJson, print_json, warn
-from mendsim.cli.record_output import Plot, refuse_to_overwrite, show
+from mendsim.cli.output import AsJson, Plot, print_json, warn
+from mendsim.cli.record_output import refuse_to_overwrite, show
 from mendsim.cli.table_options import Dates, Decimal, Encoding, Sheet, SkipBadRows
 
 

@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from mendsim.cli.options import ScenarioArgument, Shared, simulating
-from mendsim.cli.study_options import Metric, Plot, Vary, check_plot, conclude, read_pairs
+from mendsim.cli.output import Plot
+from mendsim.cli.study_options import Metric, Vary, check_plot, conclude, read_pairs
 
 
 def register(app: typer.Typer) -> None:

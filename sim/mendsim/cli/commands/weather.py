@@ -5,8 +5,8 @@ from typing import Annotated
 
 import typer
 
-from mendsim.cli.output import AsJson, note, print_json, warn
-from mendsim.cli.record_output import Plot, refuse_to_overwrite, show
+from mendsim.cli.output import AsJson, Plot, note, print_json, warn
+from mendsim.cli.record_output import refuse_to_overwrite, show
 from mendsim.cli.table_options import Dates, Decimal, Encoding, Sheet, SkipBadRows
 from mendsim.errors import InputError
 from mendsim.files import write_text

@@ -64,10 +64,15 @@ def new_figure(
     return figure, panels
 
 
-def save_figure(figure: "Figure", path: Path) -> None:
-    """Write a figure in the format that the file's name asks for."""
+def figure_format(path: Path, place: str = "") -> str:
+    """The format that a file's name asks for. `place` goes before the name in an error."""
     kind = path.suffix.lower().removeprefix(".")
     if kind not in ("png", "svg", "pdf"):
-        raise InputError(f"{path}: a figure's name must end in .png, .svg or .pdf.")
+        raise InputError(f"{place}{path}: a figure's name must end in .png, .svg or .pdf.")
+    return kind
+
+
+def save_figure(figure: "Figure", path: Path) -> None:
+    kind = figure_format(path)
     with replacing(path) as stream:
         figure.savefig(stream, format=kind, dpi=150)

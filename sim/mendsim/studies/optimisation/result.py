@@ -14,7 +14,6 @@ from mendsim.studies.study import (
     NUMBERS,
     Study,
     amount,
-    counted,
     estimates_table,
     give_or_take,
     in_prose,
@@ -22,6 +21,7 @@ from mendsim.studies.study import (
     titled,
     with_unit,
 )
+from mendsim.wording import counted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

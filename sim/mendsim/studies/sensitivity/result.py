@@ -6,8 +6,8 @@ import pandas as pd
 
 from mendsim.display import Section
 from mendsim.studies.sensitivity.tornado import length
-from mendsim.studies.study import Study, counted, give_or_take, with_unit
-from mendsim.wording import number
+from mendsim.studies.study import Study, give_or_take, with_unit
+from mendsim.wording import counted, number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from scipy import special
 
 from mendsim.scenario.quantities import HOURS_A_YEAR
-from mendsim.scenario.schema import Equipment, Part
+from mendsim.scenario.schema import Equipment, Part, as_list
 from mendsim.studies.textbook.flows import Flow
 from mendsim.studies.textbook.jobs import Job, is_restocked
 from mendsim.studies.textbook.statements import Application, Choice, Claim, distinct
@@ -144,7 +144,7 @@ def _other_terms(survey: Survey, flows: Mapping[Job, Flow], figures: Figures) ->
     for crew in scenario.crews.values():
         yield _Term("cost.crews", crew.count * crew.annual_cost, None)
     for name, vehicle in scenario.transport.items():
-        users = [crew.count for crew in scenario.crews.values() if name in _listed(crew.transport)]
+        users = [crew.count for crew in scenario.crews.values() if name in as_list(crew.transport)]
         count = sum(users) if vehicle.count is None else vehicle.count
         yield _Term("cost.transport", count * vehicle.annual_cost, None)
     for name, shelf in (survey.shelves | figures.shelves).items():
@@ -164,10 +164,6 @@ def _other_terms(survey: Survey, flows: Mapping[Job, Flow], figures: Figures) ->
             yield _Term("cost.outage", outage * HOURS_A_YEAR, False)
         if system.shortfall_cost:
             yield _Term("cost.shortfall", shortfall * HOURS_A_YEAR, False)
-
-
-def _listed(names: str | list[str] | None) -> list[str]:
-    return [names] if isinstance(names, str) else names or []
 
 
 def _running(survey: Survey, name: str) -> float:

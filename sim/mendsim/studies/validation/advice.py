@@ -8,9 +8,9 @@ from mendsim.display import Section
 from mendsim.scenario.keys import split
 from mendsim.scenario.paths import field_at
 from mendsim.scenario.schema import Scenario
-from mendsim.studies.study import amount, counted, give_or_take, reach
+from mendsim.studies.study import amount, give_or_take, reach
 from mendsim.studies.validation.verdicts import AGREES, DIFFERS, INCONCLUSIVE
-from mendsim.wording import number
+from mendsim.wording import counted, number
 
 Row = Mapping[str, Any]
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from mendsim.display import Section
 from mendsim.scenario.schema import Scenario
-from mendsim.studies.study import Study, counted
+from mendsim.studies.study import Study
 from mendsim.studies.validation import advice, tables
 from mendsim.studies.validation.verdicts import DIFFERS
-from mendsim.wording import number
+from mendsim.wording import counted, number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

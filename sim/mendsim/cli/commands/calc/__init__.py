@@ -1,7 +1,6 @@
 """`mendsim calc`: a command for each formula, built from its entry."""
 
 from inspect import Parameter, Signature
-from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -9,7 +8,7 @@ import typer
 from mendsim.cli.commands.calc import crews, spares, station, timing
 from mendsim.cli.commands.calc.entry import REPEATED, Entry, flag
 from mendsim.cli.commands.calc.running import calculate
-from mendsim.cli.output import AsJson, say
+from mendsim.cli.output import AsJson, Plot, say
 
 FAMILIES = {
     "When to replace": timing.ENTRIES,
@@ -18,12 +17,9 @@ FAMILIES = {
     "Running a station, costing a job": station.ENTRIES,
 }
 _Table = Annotated[bool, typer.Option("--table", help="Print the table however long it is.")]
-_Plot = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Draw the curve to a .png, .svg or .pdf file.")
-]
 _SHARED = (
     Parameter("table", Parameter.KEYWORD_ONLY, default=False, annotation=_Table),
-    Parameter("plot", Parameter.KEYWORD_ONLY, default=None, annotation=_Plot),
+    Parameter("plot", Parameter.KEYWORD_ONLY, default=None, annotation=Plot),
     Parameter("as_json", Parameter.KEYWORD_ONLY, default=False, annotation=AsJson),
 )
 
